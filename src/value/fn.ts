@@ -1,0 +1,96 @@
+import { assign, continuousKind, derive } from "./engine.ts";
+import { checkFunction } from "./errors.ts";
+import { NoValue } from "./no_value.ts";
+import { contentOf, deliveredBy, EVENT, type Node, SET } from "./node.ts";
+import { type Live, shapeOf } from "./shape.ts";
+import { type Value, wrap } from "./value.ts";
+
+/** A function that takes Values, or constants, where the wrapped function takes contents. */
+export type Lifted<Args extends unknown[], R> = (
+  ...args: { [K in keyof Args]: Live<Args[K]> }
+) => Value<Exclude<R, NoValue>>;
+
+/** How a call's result is delivered. `"event-or-silent"` does not fire a result of `NoValue`. */
+export type Delivery = "continuous" | "event" | "event-or-silent";
+
+const lifted = new WeakSet<object>();
+
+/** Whether `f` came from {@linkcode fn} or {@linkcode instantaneousFn}, and so expects Values. */
+export function isLifted(f: object): boolean {
+  return lifted.has(f);
+}
+
+/** A Value of `f` called on the contents of `args`. */
+export function liveCall<R>(
+  f: (...contents: never[]) => unknown,
+  args: readonly unknown[],
+  delivery: Delivery,
+): Value<R> {
+  const { nodes, build } = shapeOf(args);
+  const update = (node: Node, causes: number): void => {
+    if (delivery !== "continuous" && !(causes & (SET | EVENT))) return;
+    const result = f(...build(causes & EVENT ? deliveredBy : contentOf) as never[]);
+    if (delivery === "continuous") assign(node, continuousKind(causes), result);
+    else if (delivery === "event" || result !== NoValue) assign(node, EVENT, result);
+  };
+  return wrap(derive(nodes, update, undefined));
+}
+
+function lift<Args extends unknown[], R>(
+  f: (...args: Args) => R,
+  delivery: Delivery,
+): Lifted<Args, R> {
+  const wrapper: Lifted<Args, R> = (...args) => liveCall(f as () => R, args, delivery);
+  lifted.add(wrapper);
+  return wrapper;
+}
+
+/**
+ * Turns a function of contents into a function of Values. Its result is continuous, even over an
+ * event: `f` runs at once and after each change of an argument. Values inside arrays and plain
+ * objects are unwrapped too. Unlike `map` and `computed`, `f` is handed `NoValue`.
+ *
+ * @example
+ * ```ts
+ * import assert from "node:assert/strict";
+ * import { fn, Value } from "qth-yarp";
+ *
+ * const clamp = fn((x: number, most: number) => Math.min(x, most));
+ * const wanted = new Value(18);
+ * const target = clamp(wanted, 25);
+ * wanted.value = 40;
+ * assert.equal(target.value, 25);
+ * ```
+ *
+ * @param f The function to wrap.
+ * @throws {TypeError} If `f` is not a function.
+ */
+export function fn<Args extends unknown[], R>(f: (...args: Args) => R): Lifted<Args, R> {
+  checkFunction(f, "fn");
+  return lift(f, "continuous");
+}
+
+/**
+ * Like {@linkcode fn}, but `f` runs only when an argument changes, and its result is an event.
+ *
+ * @example
+ * ```ts
+ * import assert from "node:assert/strict";
+ * import { instantaneousFn, Value } from "qth-yarp";
+ *
+ * const mode = new Value("home");
+ * const said: unknown[] = [];
+ * instantaneousFn((m: string) => `Now ${m}`)(mode).onValueChanged((text) => said.push(text));
+ * mode.value = "away";
+ * assert.deepEqual(said, ["Now away"]);
+ * ```
+ *
+ * @param f The function to wrap.
+ * @throws {TypeError} If `f` is not a function.
+ */
+export function instantaneousFn<Args extends unknown[], R>(
+  f: (...args: Args) => R,
+): Lifted<Args, R> {
+  checkFunction(f, "instantaneousFn");
+  return lift(f, "event");
+}

@@ -1,0 +1,11 @@
+export { ensureValue, valueDict, valueList, valueTuple } from "./aggregates.ts";
+export { makeInstantaneous, makePersistent } from "./casts.ts";
+export { computed } from "./computed.ts";
+export { batch } from "./engine.ts";
+export { onError } from "./errors.ts";
+export { fn, instantaneousFn, type Lifted } from "./fn.ts";
+export { NoValue } from "./no_value.ts";
+export { type Handle, type Scope, scope } from "./scope.ts";
+export type { Live, Unwrapped } from "./shape.ts";
+export { type ChangeKind, stateful, type StatefulNode } from "./stateful.ts";
+export { Value } from "./value.ts";

@@ -1,0 +1,147 @@
+import { assign, continuousKind, derive, dispose, listen, read, write } from "./engine.ts";
+import { checkFunction } from "./errors.ts";
+import type { OperatorMethods } from "./methods.ts";
+import { NoValue } from "./no_value.ts";
+import { contentOf, EVENT, Node, SET } from "./node.ts";
+import { quote } from "./printable.ts";
+import { own } from "./scope.ts";
+
+/** The node behind a Value. */
+export let nodeOf: (value: Value<unknown>) => Node;
+
+/** Gives a node its public face. */
+export function wrap<T>(node: Node): Value<T> {
+  return new Value(node as T);
+}
+
+function updateMap(node: Node, causes: number): void {
+  const input = node.inputs!.source;
+  const f = node.state as (content: unknown) => unknown;
+  if (causes !== EVENT) {
+    const content = contentOf(input);
+    assign(node, continuousKind(causes), content === NoValue ? NoValue : f(content));
+  }
+  if (causes & EVENT && input.payload !== NoValue) {
+    const result = f(input.payload);
+    if (result !== NoValue) assign(node, EVENT, result);
+  }
+}
+
+/** The operators (`add`, `lt`, `getitem` and the rest) are methods of every Value. */
+export interface Value<out T = unknown> extends OperatorMethods<T> {}
+
+/**
+ * A content that changes over time, or a stream of events. Formulas over Values are Values.
+ *
+ * JavaScript's operators do not work on a Value. `a + 1` throws, but `if (a)` and `a && b` cannot be
+ * caught, and treat every Value as true.
+ *
+ * @example
+ * ```ts
+ * import assert from "node:assert/strict";
+ * import { Value } from "qth-yarp";
+ *
+ * const watts = new Value(1500);
+ * const label = watts.map((w) => `${w / 1000} kW`);
+ * watts.value = 2000;
+ * assert.equal(label.value, "2 kW");
+ * ```
+ */
+export class Value<out T = unknown> {
+  readonly #node: Node;
+
+  static {
+    nodeOf = (value) => value.#node;
+  }
+
+  /** Makes a Value that holds `initial`. */
+  constructor(initial: T | NoValue = NoValue) {
+    if (initial instanceof Node) {
+      this.#node = initial;
+    } else {
+      this.#node = new Node();
+      this.#node.content = initial;
+    }
+    own(this);
+  }
+
+  /**
+   * The kept content, which is `NoValue` for an event. Setting it is a continuous change, and
+   * notifies even if the content is equal.
+   */
+  get value(): T | NoValue {
+    return read(this.#node) as T | NoValue;
+  }
+
+  set value(content: T | NoValue) {
+    write(this.#node, SET, content);
+  }
+
+  /** Fires an event: dependents and listeners get `payload`, and `.value` stays as it was. */
+  setInstantaneousValue(payload: T | NoValue): void {
+    write(this.#node, EVENT, payload);
+  }
+
+  /**
+   * Calls `listener` with the new content or the event's payload after each change, once the whole
+   * graph is up to date. A write made by a listener becomes the next change.
+   *
+   * @returns A function that unsubscribes.
+   * @throws {TypeError} If `listener` is not a function.
+   */
+  onValueChanged(listener: (content: T | NoValue) => unknown): () => void {
+    checkFunction(listener, "onValueChanged");
+    const unsubscribe = listen(this.#node, listener);
+    own({ dispose: unsubscribe });
+    return unsubscribe;
+  }
+
+  /**
+   * A Value of `f` applied to this one's content. Over an event it is an event. `f` does not run on
+   * `NoValue`, and an event for which it returns `NoValue` is dropped.
+   *
+   * @throws {TypeError} If `f` is not a function.
+   */
+  map<R>(f: (content: T) => R | NoValue): Value<R> {
+    checkFunction(f, "map");
+    return wrap(derive([this.#node], updateMap, f));
+  }
+
+  /** Stops this Value and releases its listeners, timers and subscriptions. It keeps its content. */
+  dispose(): void {
+    dispose(this.#node);
+  }
+
+  /** Disposes of this Value at the end of a `using` block. */
+  [Symbol.dispose](): void {
+    this.dispose();
+  }
+
+  /** Refuses to stand in for a number or a string. */
+  [Symbol.toPrimitive](): never {
+    throw new TypeError(
+      "A Value is not a number or a string: write a.add(1), a.map((x) => `${x}`) or " +
+        "computed((get) => get(a) + 1) for a live result, or a.value for its content now.",
+    );
+  }
+
+  /** Refuses to be written as JSON, which would otherwise give `{}`. */
+  toJSON(): never {
+    throw new TypeError(
+      "A Value is not JSON: write a.map(JSON.stringify) for a live result, or a.value for its content now.",
+    );
+  }
+}
+
+Object.defineProperty(Value.prototype, Symbol.for("Deno.customInspect"), {
+  value(this: Value): string {
+    return `Value(${quote(this.value, 1000)})`;
+  },
+});
+
+/** Throws unless the argument given to `caller` is a Value. */
+export function checkValue(argument: unknown, caller: string): void {
+  if (!(argument instanceof Value)) {
+    throw new TypeError(`${caller} needs a Value, but was given ${quote(argument)}.`);
+  }
+}
