@@ -1,0 +1,51 @@
+import { write } from "../../value/engine.ts";
+import { NoValue } from "../../value/no_value.ts";
+import { INITIAL, Lazy, SET } from "../../value/node.ts";
+import { nodeOf, Value } from "../../value/value.ts";
+import { checkFilter } from "../topics.ts";
+import { type BindingOptions, type Decoded, prepare, type Role, type Typed } from "./binding.ts";
+import { feed } from "./source.ts";
+
+const ROLE: Role = { name: "getProperties", kind: "PROPERTY", needs: ["decode"], options: [] };
+
+/**
+ * A Value of every property that matches a filter, as an object keyed by topic. It follows additions
+ * and deletions. The object is built only when read, so `len` of it costs nothing.
+ *
+ * @example
+ * ```ts no-run
+ * import { getProperties } from "qth-yarp";
+ *
+ * const devices = getProperties<{ battery: number }>("zigbee2mqtt/+");
+ * const low = devices.map((all) => Object.keys(all).filter((topic) => all[topic].battery < 15));
+ * ```
+ *
+ * @param filter An MQTT filter, with `+` for one level and `#` for the rest.
+ * @param options See {@linkcode BindingOptions}.
+ * @throws {TypeError} If the filter or an option is bad.
+ */
+export function getProperties<Options extends BindingOptions & Typed>(
+  filter: string,
+  options: Options,
+): Value<Record<string, Decoded<Options>>>;
+/** Without a codec or a schema, the type of the contents is yours to state. */
+export function getProperties<T = unknown>(
+  filter: string,
+  options?: BindingOptions,
+): Value<Record<string, T>>;
+export function getProperties(filter: string, options: BindingOptions = {}): Value {
+  checkFilter(filter);
+  const binding = prepare(filter, ROLE, options);
+  const contents = new Map<string, unknown>();
+  const build = (): unknown => Object.fromEntries(contents);
+  const value = new Value({});
+  feed(value, binding, {
+    isProperty: true,
+    receive(content, topic, initial) {
+      if (content !== NoValue) contents.set(topic, content);
+      else if (!contents.delete(topic)) return;
+      write(nodeOf(value), initial ? INITIAL : SET, new Lazy(build, contents.size));
+    },
+  });
+  return value;
+}

@@ -1,0 +1,107 @@
+import { write } from "../../value/engine.ts";
+import { NoValue } from "../../value/no_value.ts";
+import { INITIAL, SET } from "../../value/node.ts";
+import { quote } from "../../value/printable.ts";
+import { nodeOf, Value } from "../../value/value.ts";
+import { unwritable } from "../payload.ts";
+import { checkTopic } from "../topics.ts";
+import {
+  type Decoded,
+  prepare,
+  REGISTER_OPTIONS,
+  type RegisterOptions,
+  type Role,
+  type Typed,
+} from "./binding.ts";
+import { encodeProperty } from "./sink.ts";
+import { feed } from "./source.ts";
+
+/** The options of {@linkcode getProperty}. */
+export interface GetPropertyOptions extends RegisterOptions {
+  /** Have the registrar delete it when the client leaves. Default: true, unless `onUnregister`. */
+  deleteOnUnregister?: boolean;
+  /** With `register`, take a retained value rather than write the initial one. Default: false. */
+  keepExisting?: boolean;
+}
+
+const ROLE: Role = {
+  name: "getProperty",
+  kind: "PROPERTY",
+  needs: ["decode"],
+  options: [...REGISTER_OPTIONS, "deleteOnUnregister", "keepExisting"],
+};
+
+/**
+ * A continuous Value that follows a Qth property. A retained value found at start-up replaces the
+ * initial one without counting as a change. A deleted property is `NoValue`.
+ *
+ * @example
+ * ```ts no-run
+ * import { getProperty, NoValue } from "qth-yarp";
+ *
+ * const celsius = getProperty<number>("hall/temperature", NoValue);
+ * const target = getProperty("hall/target", 19, {
+ *   register: true,
+ *   description: "The temperature to keep.",
+ *   keepExisting: true,
+ *   deleteOnUnregister: false,
+ * });
+ * const cold = celsius.lt(target);
+ * ```
+ *
+ * @param topic The property's topic.
+ * @param initialValue The content until the property arrives. Give a sensor `NoValue`, since
+ * JavaScript takes the default, `null`, for 0. With `register` it is also written at start-up.
+ * @param options See {@linkcode GetPropertyOptions}.
+ * @throws {TypeError} If the topic is empty or has a wildcard, or an option is bad.
+ */
+export function getProperty<Options extends GetPropertyOptions & Typed, Initial>(
+  topic: string,
+  initialValue: Initial,
+  options: Options,
+): Value<Decoded<Options> | (Initial extends Decoded<Options> | symbol ? never : Initial)>;
+/** Without an initial value, the content is `null` until the property arrives. */
+export function getProperty<T = unknown>(
+  topic: string,
+  initialValue?: null,
+  options?: GetPropertyOptions,
+): Value<T | null>;
+/** The content has the type of the initial value. */
+export function getProperty<T = unknown>(
+  topic: string,
+  initialValue: T | NoValue,
+  options?: GetPropertyOptions,
+): Value<T>;
+export function getProperty(
+  topic: string,
+  initialValue: unknown = null,
+  options: GetPropertyOptions = {},
+): Value {
+  checkTopic(topic, "use getProperties to follow many properties");
+  if (initialValue instanceof Value) {
+    throw new TypeError(`The initial value of ${quote(topic)} must be a constant, not a Value.`);
+  }
+  const writes = options?.register === true && initialValue !== NoValue;
+  /** The initial value's payload, while it may still have to be written. */
+  let first: Uint8Array | undefined;
+  const role: Role = writes ? { ...ROLE, needs: ["decode", "encode"] } : ROLE;
+  const binding = prepare(topic, role, options, (wire) => {
+    try {
+      if (writes) first = encodeProperty(wire, initialValue);
+    } catch (thrown) {
+      throw unwritable(topic, thrown);
+    }
+  });
+
+  const value = new Value(initialValue);
+  feed(value, binding, {
+    isProperty: true,
+    takesRetained() {
+      if (options.keepExisting) first = undefined;
+      return first === undefined;
+    },
+    receive: (content, _, initial) => write(nodeOf(value), initial ? INITIAL : SET, content),
+    initialWrite: () => first,
+  });
+  return value;
+}

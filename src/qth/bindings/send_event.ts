@@ -1,0 +1,60 @@
+import { type Duration, milliseconds } from "../../time/duration.ts";
+import { heardKind } from "../../value/engine.ts";
+import { NoValue } from "../../value/no_value.ts";
+import { EVENT, SET } from "../../value/node.ts";
+import { quote } from "../../value/printable.ts";
+import type { Handle } from "../../value/scope.ts";
+import { shapeOf } from "../../value/shape.ts";
+import { checkTopic } from "../topics.ts";
+import { prepare, REGISTER_OPTIONS, type RegisterOptions, type Role } from "./binding.ts";
+import { drain, send } from "./sink.ts";
+
+/** The options of {@linkcode sendEvent}. */
+export interface SendEventOptions extends RegisterOptions {
+  /** Drop an event that could not be sent within this time, such as `"10s"`. Default: never. */
+  expireAfter?: Duration;
+}
+
+const ROLE: Role = {
+  name: "sendEvent",
+  kind: "EVENT",
+  needs: ["encode"],
+  options: [...REGISTER_OPTIONS, "expireAfter"],
+};
+
+/**
+ * Sends a Qth event for each change of a Value. It sends nothing on creation, nothing for a retained
+ * value found at start-up, and never `NoValue`. While offline, events queue in order.
+ *
+ * @example
+ * ```ts no-run
+ * import { sendEvent, watchEvent } from "qth-yarp";
+ *
+ * sendEvent("hall/bell", watchEvent("porch/button"), { expireAfter: "10s" });
+ * ```
+ *
+ * @param topic The event's topic.
+ * @param value A Value, or an array or plain object with Values in it.
+ * @param options See {@linkcode SendEventOptions}.
+ * @returns A handle. Disposing of it stops the events and drops the registration.
+ * @throws {TypeError} If the topic is empty or has a wildcard, `value` is a constant, or an option
+ * is bad.
+ */
+export function sendEvent(topic: string, value: unknown, options: SendEventOptions = {}): Handle {
+  checkTopic(topic);
+  if (shapeOf([value]).nodes.length === 0) {
+    throw new TypeError(
+      `sendEvent follows a Value, and the constant ${quote(value)} would never send anything: ` +
+        `to send one event now, use getDefaultQthClient().sendEvent(${quote(topic)}, …).`,
+    );
+  }
+  const expireAfter = options?.expireAfter === undefined
+    ? undefined
+    : milliseconds(options.expireAfter, "The option expireAfter");
+  const binding = prepare(topic, ROLE, options);
+  return drain(value, binding, (content) => {
+    if (content !== NoValue && heardKind() & (SET | EVENT)) {
+      send(binding, content, false, expireAfter);
+    }
+  });
+}

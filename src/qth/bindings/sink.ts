@@ -1,0 +1,68 @@
+/** The writing half of the bindings: changes of a Value become messages. */
+
+import { ensureValue } from "../../value/aggregates.ts";
+import { listen } from "../../value/engine.ts";
+import { NoValue } from "../../value/no_value.ts";
+import { type Node, notesOf } from "../../value/node.ts";
+import { type Handle, handle, scope } from "../../value/scope.ts";
+import { nodeOf } from "../../value/value.ts";
+import type { Wire } from "../codec.ts";
+import { andThen, orElse } from "../in_order.ts";
+import { NO_BYTES, unwritable } from "../payload.ts";
+import { validate } from "../schema.ts";
+import { type Binding, register } from "./binding.ts";
+
+/** Encodes a property's content, which must not come out empty. */
+export function encodeProperty(wire: Wire, content: unknown): Uint8Array {
+  const payload = wire.encode(content);
+  if (payload.length > 0) return payload;
+  throw new RangeError("its payload would be empty, and that deletes a property");
+}
+
+/** Publishes content, or reports why not. `NoValue` deletes a property. */
+export function send(
+  binding: Binding,
+  content: unknown,
+  retain: boolean,
+  expireAfter?: number,
+): void {
+  const { peer, topic, wire, schema, qos } = binding;
+  const encode = (valid: unknown): Uint8Array =>
+    retain ? encodeProperty(wire, valid) : wire.encode(valid);
+  const encoded = content === NoValue ? NO_BYTES : orElse<Uint8Array | undefined>(
+    () => schema ? andThen(validate(schema, content), encode) : encode(content),
+    (thrown) => void peer.tally.report(`write ${topic}`, unwritable(topic, thrown)),
+  );
+  const publish = (payload: Uint8Array | undefined): void => {
+    if (payload) peer.publish({ topic, payload, retain, qos, expireAfter });
+  };
+  if (schema) peer.inbox.order.add(encoded, publish);
+  else publish(encoded as Uint8Array | undefined);
+}
+
+/**
+ * Registers the binding and has `listener` follow `source`, until the handle is disposed or the
+ * client closes. `start` is given the source's node, and may make handles of its own.
+ */
+export function drain(
+  source: unknown,
+  binding: Binding,
+  listener: (content: unknown) => void,
+  start?: (node: Node) => void,
+): Handle {
+  const { peer, topic } = binding;
+  const { dispose } = scope(() => {
+    const node = nodeOf(ensureValue(source));
+    const feeds = notesOf(node).feeds ??= [];
+    feeds.push(topic);
+    handle(register(binding));
+    handle(listen(node, listener));
+    handle(() => {
+      feeds.splice(feeds.lastIndexOf(topic), 1);
+      peer.onClose.delete(dispose);
+    });
+    start?.(node);
+  });
+  peer.onClose.add(dispose);
+  return { dispose, [Symbol.dispose]: dispose };
+}

@@ -1,0 +1,52 @@
+/** The reading half of the bindings: messages become changes of a Value. */
+
+import { NoValue } from "../../value/no_value.ts";
+import { type Node, notesOf } from "../../value/node.ts";
+import { nodeOf, type Value } from "../../value/value.ts";
+import { andThen, orElse } from "../in_order.ts";
+import type { Cohort, Effect, Watcher } from "../inbox.ts";
+import { unreadable } from "../payload.ts";
+import { validate } from "../schema.ts";
+import { type Binding, register } from "./binding.ts";
+
+/** For each property's node, the cohort whose start brings its retained value. */
+export const cohortOf: WeakMap<Node, Cohort> = new WeakMap();
+
+/** How a binding takes its messages. */
+export interface Reader {
+  readonly isProperty: boolean;
+  readonly share?: string;
+  /** Whether to decode a retained value found at start-up. Default: yes. */
+  takesRetained?(): boolean;
+  /** Gets each message's content, which is `NoValue` for a deleted property. */
+  receive(content: unknown, topic: string, initial: boolean): void;
+  /** Once the retained values are in: the payload of an initial value to write, if there is one. */
+  initialWrite?(): Uint8Array | undefined;
+}
+
+/** Subscribes and registers for `value`, until it is disposed. */
+export function feed(value: Value, binding: Binding, reader: Reader): void {
+  const { peer, wire, schema, qos } = binding;
+  const watcher: Watcher = {
+    subscription: { filter: binding.topic, qos, share: reader.share },
+    isProperty: reader.isProperty,
+    writesValues: true,
+    started(refusal) {
+      const payload = refusal === undefined && reader.initialWrite?.();
+      if (payload) peer.restate({ topic: binding.topic, payload, retain: true, qos }, watcher);
+    },
+    prepare(topic, payload, initial) {
+      if (initial && reader.takesRetained?.() === false) return undefined;
+      const effect = (content: unknown): Effect => () => reader.receive(content, topic, initial);
+      if (reader.isProperty && payload.length === 0) return effect(NoValue);
+      return orElse(() => {
+        const content = wire.decode(payload);
+        return schema ? andThen(validate(schema, content), effect) : effect(content);
+      }, (thrown) => void peer.tally.report(`read ${topic}`, unreadable(topic, thrown)));
+    },
+  };
+  const { cohort, stop } = peer.watch(watcher);
+  const node = nodeOf(value);
+  if (reader.isProperty) cohortOf.set(node, cohort);
+  Object.assign(notesOf(node), { label: binding.label, cleanups: [stop, register(binding)] });
+}

@@ -1,0 +1,94 @@
+import { Value } from "../../value/value.ts";
+import { checkFilter } from "../topics.ts";
+import {
+  type BindingOptions,
+  type Decoded,
+  prepare,
+  REGISTER_OPTIONS,
+  type RegisterOptions,
+  type Typed,
+} from "./binding.ts";
+import { feed } from "./source.ts";
+
+/** The options of {@linkcode watchEvents}. */
+export interface WatchEventsOptions extends BindingOptions {
+  /** Join this group's shared subscription, in which each event goes to just one member. */
+  share?: string;
+}
+
+/** The options of {@linkcode watchEvent}. */
+export interface WatchEventOptions extends RegisterOptions, WatchEventsOptions {}
+
+function watch(
+  name: string,
+  filter: string,
+  options: WatchEventOptions,
+  known: string[],
+  payloadOf: (content: unknown, topic: string) => unknown,
+): Value {
+  checkFilter(filter);
+  const binding = prepare(
+    filter,
+    { name, kind: "EVENT", needs: ["decode"], options: known },
+    options,
+  );
+  const event = new Value();
+  feed(event, binding, {
+    isProperty: false,
+    share: options.share,
+    receive: (content, topic) => event.setInstantaneousValue(payloadOf(content, topic)),
+  });
+  return event;
+}
+
+/**
+ * An instantaneous Value that fires with each Qth event on a topic. A retained message is not an
+ * event, and an empty JSON payload is `null`.
+ *
+ * @example
+ * ```ts no-run
+ * import { watchEvent } from "qth-yarp";
+ *
+ * watchEvent("porch/button").onValueChanged(() => console.log("Someone is at the door."));
+ * ```
+ *
+ * @param topic The event's topic. A filter works too, unless it is to be registered.
+ * @param options See {@linkcode WatchEventOptions}.
+ * @throws {TypeError} If the topic or an option is bad.
+ */
+export function watchEvent<Options extends WatchEventOptions & Typed>(
+  topic: string,
+  options: Options,
+): Value<Decoded<Options>>;
+/** Without a codec or a schema, the type of the payload is yours to state. */
+export function watchEvent<T = unknown>(topic: string, options?: WatchEventOptions): Value<T>;
+export function watchEvent(topic: string, options: WatchEventOptions = {}): Value {
+  return watch("watchEvent", topic, options, [...REGISTER_OPTIONS, "share"], (content) => content);
+}
+
+/**
+ * Like {@linkcode watchEvent}, for many topics: it fires with `{ topic, value }`.
+ *
+ * @example
+ * ```ts no-run
+ * import { watchEvents } from "qth-yarp";
+ *
+ * const lastMotionAt = watchEvents("+/motion").map(({ topic }) => topic.split("/")[0]);
+ * ```
+ *
+ * @param filter An MQTT filter, with `+` for one level and `#` for the rest.
+ * @param options See {@linkcode WatchEventsOptions}.
+ * @throws {TypeError} If the filter or an option is bad.
+ */
+export function watchEvents<Options extends WatchEventsOptions & Typed>(
+  filter: string,
+  options: Options,
+): Value<{ topic: string; value: Decoded<Options> }>;
+/** Without a codec or a schema, the type of the payloads is yours to state. */
+export function watchEvents<T = unknown>(
+  filter: string,
+  options?: WatchEventsOptions,
+): Value<{ topic: string; value: T }>;
+export function watchEvents(filter: string, options: WatchEventsOptions = {}): Value {
+  return watch("watchEvents", filter, options, ["share"], (value, topic) => ({ topic, value }));
+}

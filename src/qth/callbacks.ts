@@ -1,0 +1,62 @@
+import { checkFunction } from "../value/errors.ts";
+import { userLine } from "../value/origin.ts";
+import { messageOf, quote } from "../value/printable.ts";
+import { orElse } from "./in_order.ts";
+import { decodeJson, type Empty, unreadable } from "./payload.ts";
+import type { Peer } from "./peer.ts";
+import { checkFilter } from "./topics.ts";
+
+/** Receives a message. `topic` is the one it was published to, and an empty payload is `Empty`. */
+export type Callback<T = unknown> = (topic: string, value: T | Empty) => unknown;
+
+/** The callbacks that one of a Client's watch methods has been given, by filter. */
+export class Callbacks {
+  readonly #watching = new Map<string, { callback: Callback<never>; stop(): void }[]>();
+
+  constructor(private readonly peer: Peer, private readonly isProperty: boolean) {}
+
+  /** Resolves once the subscription is live and its retained values have been delivered. */
+  add(filter: string, callback: Callback<never>, caller: string): Promise<void> {
+    checkFilter(filter);
+    checkFunction(callback, caller);
+    const { promise, resolve, reject } = Promise.withResolvers<void>();
+    promise.catch(() => {}); // The peer reports a refusal.
+    const { stop } = this.peer.watch({
+      subscription: { filter, qos: this.peer.qos },
+      isProperty: this.isProperty,
+      writesValues: false,
+      prepare: (topic, payload) => () => this.#call(callback, topic, payload),
+      started: (refusal) => refusal === undefined ? resolve() : reject(new Error(refusal)),
+    });
+    const entry = { callback, stop: () => (stop(), resolve()) };
+    this.#watching.set(filter, [...this.#watching.get(filter) ?? [], entry]);
+    return promise;
+  }
+
+  /** Removes the callback once, however often it was added. */
+  remove(filter: string, callback: Callback<never>): Promise<void> {
+    const entries = this.#watching.get(filter) ?? [];
+    const index = entries.findLastIndex((entry) => entry.callback === callback);
+    if (index >= 0) entries.splice(index, 1)[0].stop();
+    if (entries.length === 0) this.#watching.delete(filter);
+    return Promise.resolve();
+  }
+
+  #call(callback: Callback<never>, topic: string, payload: Uint8Array): void {
+    const { tally } = this.peer;
+    let value: unknown;
+    try {
+      value = decodeJson(payload);
+    } catch (thrown) {
+      return tally.report(`read ${topic}`, unreadable(topic, thrown));
+    }
+    orElse(() => callback(topic, value as never), (thrown) => {
+      const line = thrown instanceof Error ? userLine(thrown) : undefined;
+      const place = `in a callback for ${quote(topic)}${line ? `; thrown at ${line}` : ""}`;
+      tally.report(
+        `callback ${topic}`,
+        new Error(`${messageOf(thrown)} (${place})`, { cause: thrown }),
+      );
+    });
+  }
+}

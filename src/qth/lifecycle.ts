@@ -1,0 +1,34 @@
+import { openPeers } from "./peer.ts";
+import { getRunner } from "./runner.ts";
+
+/** Resolves when every open client has its retained values, and the broker has all their writes. */
+export async function allSettled(): Promise<void> {
+  do await Promise.all([...openPeers].map((peer) => peer.settled())); while (
+    ![...openPeers].every((peer) => peer.isSettled)
+  );
+}
+
+/** Flushes, unregisters and disconnects every open client. */
+export async function closeAll(): Promise<void> {
+  await Promise.all([...openPeers].map((peer) => peer.close()));
+}
+
+/**
+ * Waits for SIGINT or SIGTERM, then flushes writes and unregisters every client. Bindings are live
+ * from the moment they are made, so this starts nothing: it gives a script a clean end.
+ *
+ * @example
+ * ```ts no-run
+ * import { getProperty, NoValue, runForever, setProperty } from "qth-yarp";
+ *
+ * setProperty("hall/light", getProperty("hall/switch", NoValue));
+ * await runForever();
+ * ```
+ *
+ * @returns A promise that resolves when all is closed. The library's timers then no longer keep the
+ * process alive.
+ */
+export async function runForever(): Promise<void> {
+  await getRunner().untilStopped();
+  await closeAll();
+}

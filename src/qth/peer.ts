@@ -1,0 +1,245 @@
+/** The working core of a Client, shared by its low-level methods and the bindings. */
+
+import { type Clock, getClock } from "../time/clock.ts";
+import { messageOf, quote } from "../value/printable.ts";
+import { swapOwner } from "../value/scope.ts";
+import { Value } from "../value/value.ts";
+import { FeedbackGuard } from "./feedback.ts";
+import { type Cohort, Inbox, type Watcher } from "./inbox.ts";
+import { Ownership } from "./ownership.ts";
+import { Presence } from "./presence.ts";
+import type { TopicEntry } from "./registration.ts";
+import { Tally } from "./tally.ts";
+import { CLIENTS_PREFIX } from "./topics.ts";
+import {
+  type ConnectionOptions,
+  type Connector,
+  type Incoming,
+  type Outgoing,
+  PublishError,
+  type QoS,
+  type Transport,
+} from "./transport.ts";
+
+/** How long `close` waits for first writes that are still waiting for retained values. */
+const CLOSE_PATIENCE = 3000;
+
+/** Every peer that has not finished closing. */
+export const openPeers: Set<Peer> = new Set();
+
+/** A Qth client's state and its one transport. */
+export class Peer {
+  readonly connected: Value<boolean>;
+  readonly clock: Clock = getClock();
+  readonly tally: Tally = new Tally(this.clock);
+  readonly inbox: Inbox;
+  /** What must stop when the client closes. */
+  readonly onClose: Set<() => void> = new Set();
+  /** First writes that wait for retained values, each with the error to report if it never goes. */
+  readonly heldWrites: Set<() => Error> = new Set();
+
+  readonly #transport: Transport;
+  readonly #presence: Presence;
+  readonly #ownership: Ownership;
+  readonly #feedback: FeedbackGuard;
+  /** The upkeep subscriptions, which bypass the inbox. */
+  readonly #upkeep = new Map<number, (refused: boolean) => void>();
+  #nextId = 1;
+  #everConnected = false;
+  #unacknowledged = 0;
+  #onIdle: (() => void)[] = [];
+  #closing: Promise<void> | undefined;
+  #closed = false;
+
+  constructor(
+    readonly clientId: string,
+    name: string,
+    description: string | null,
+    readonly qos: QoS,
+    options: ConnectionOptions,
+    connect: Connector,
+  ) {
+    // The default client may be made inside a scope, and must outlive it.
+    const owner = swapOwner(undefined);
+    this.connected = new Value(false);
+    swapOwner(owner);
+
+    this.inbox = new Inbox(
+      (message, effects) => this.#feedback.handling(message, effects),
+      (topic) => this.#ownership.holds(topic),
+    );
+    this.#feedback = new FeedbackGuard(
+      this.clock,
+      this.tally,
+      (message) => this.#transport.publish(message),
+      (topic) => this.inbox.isWatched(topic),
+    );
+    this.#ownership = new Ownership(this.clock, {
+      watch: (topic, done) => this.#watchForUpkeep(topic, done),
+      republish: (message) => this.restate(message),
+    });
+    this.#presence = new Presence(clientId, name, description, (message) => this.publish(message));
+
+    this.#transport = connect({ clientId, willTopic: this.#presence.topic, options }, {
+      connected: () => this.#linkChanged(true),
+      disconnected: () => this.#linkChanged(false),
+      message: (message, ids) => this.#receive(message, ids),
+      synced: (ids) => ids.forEach((id) => this.#synced(id, undefined)),
+      refused: (id, reason) => this.#synced(id, reason),
+    });
+    this.#watchForUpkeep(`${CLIENTS_PREFIX}+`, () => {});
+    openPeers.add(this);
+  }
+
+  /** Throws if the client is closed. */
+  checkOpen(): void {
+    if (this.#closed) throw new Error(`The client ${quote(this.clientId)} is closed.`);
+  }
+
+  /** Publishes. A failure is reported here, so the promise need not be awaited. */
+  publish(message: Outgoing): Promise<void> {
+    const written = message.retain ? this.#ownership.writing(message) : undefined;
+    const sent = this.#feedback.publish(message);
+    const over = (): void => {
+      written?.();
+      if (--this.#unacknowledged === 0) this.#idle();
+    };
+    this.#unacknowledged++;
+    sent.then(over, (thrown) => {
+      const failure = thrown instanceof PublishError ? thrown.failure : "refused";
+      const error = thrown instanceof Error ? thrown : new Error(messageOf(thrown));
+      this.tally.report(failure === "refused" ? `refused ${message.topic}` : failure, error);
+      over();
+    });
+    return sent;
+  }
+
+  /** Publishes a property's value that its watchers here already hold, or that `author` does. */
+  restate(message: Outgoing, author?: Watcher): void {
+    this.inbox.expectEcho(message.topic, message.payload, author);
+    this.publish(message);
+  }
+
+  /** Subscribes a watcher. */
+  watch(watcher: Watcher): { cohort: Cohort; stop(): void } {
+    this.checkOpen();
+    const id = this.#nextId++;
+    const cohort = this.inbox.add(id, watcher);
+    this.#transport.subscribe(id, watcher.subscription);
+    const stop = (): void => {
+      this.inbox.remove(id);
+      if (!this.#closed) this.#transport.unsubscribe(id);
+    };
+    return { cohort, stop };
+  }
+
+  /** Adds an entry to the registration, over or `instead` of the topic's others. */
+  register(topic: string, entry: TopicEntry, qos: QoS, instead = false): Promise<void> {
+    this.checkOpen();
+    if (instead) this.#presence.registration.remove(topic);
+    this.#presence.registration.add(topic, entry);
+    return this.#registrationChanged(topic, qos);
+  }
+
+  /** Removes one entry of a topic from the registration, or else all of them. */
+  unregister(topic: string, entry?: TopicEntry): Promise<void> {
+    // What a client leaves with decides what the registrar does, so closing drops no topic.
+    if (this.#closed) return Promise.resolve();
+    this.#presence.registration.remove(topic, entry);
+    return this.#registrationChanged(topic, this.qos);
+  }
+
+  /** Whether every watcher has started and the broker has every write. */
+  get isSettled(): boolean {
+    return this.#closed || (this.inbox.starting.size === 0 && this.heldWrites.size === 0 &&
+      this.inbox.order.tail === undefined && this.#unacknowledged === 0 && !this.#presence.isStale);
+  }
+
+  /** Resolves once {@linkcode isSettled} holds. */
+  async settled(): Promise<void> {
+    while (!this.isSettled) {
+      await new Promise<void>((resolve) => {
+        // Cohorts and held writes end without a signal of their own; a short poll covers them.
+        const cancel = this.clock.after(20, resolve);
+        this.#onIdle.push(() => (cancel(), resolve()));
+      });
+    }
+  }
+
+  /** Flushes, unregisters and disconnects. */
+  close(): Promise<void> {
+    return this.#closing ??= this.#close();
+  }
+
+  async #close(): Promise<void> {
+    if (this.heldWrites.size > 0) await this.#started();
+    await this.inbox.order.tail;
+    this.#closed = true;
+    for (const unsent of this.heldWrites) this.tally.report("unsent", unsent());
+    for (const stop of [...this.onClose]) stop();
+    this.inbox.close(`The client ${quote(this.clientId)} is closed.`);
+    this.#feedback.close();
+    this.#presence.leave();
+    await this.#transport.close();
+    this.tally.flush();
+    this.#idle();
+    openPeers.delete(this);
+    if (this.connected.value) this.connected.value = false;
+  }
+
+  /** Resolves when the cohorts now waiting have started, or patience runs out. */
+  async #started(): Promise<void> {
+    const starts = [...this.inbox.starting].map(({ waiting }) =>
+      new Promise<void>((resolve) => waiting!.add(resolve))
+    );
+    const patience = Promise.withResolvers<void>();
+    const cancel = this.clock.after(CLOSE_PATIENCE, patience.resolve);
+    await Promise.race([Promise.all(starts), patience.promise]);
+    cancel();
+  }
+
+  #idle(): void {
+    if (this.#onIdle.length > 0) { for (const wake of this.#onIdle.splice(0)) wake(); }
+  }
+
+  #registrationChanged(topic: string, qos: QoS): Promise<void> {
+    this.#ownership.update(topic, this.#presence.registration.entryOf(topic), qos);
+    return this.#presence.announce();
+  }
+
+  #watchForUpkeep(filter: string, done: (refused: boolean) => void): () => void {
+    const id = this.#nextId++;
+    this.#upkeep.set(id, done);
+    this.#transport.subscribe(id, { filter, qos: 0, upkeep: true });
+    return () => {
+      this.#upkeep.delete(id);
+      this.#transport.unsubscribe(id);
+    };
+  }
+
+  #linkChanged(up: boolean): void {
+    if (this.#closed) return;
+    this.#presence.linkChanged(up);
+    if (up && this.#everConnected) this.#ownership.reconnected();
+    this.#everConnected ||= up;
+    if (this.connected.value !== up) this.connected.value = up;
+    if (up) this.inbox.connected();
+    else this.inbox.disconnected();
+  }
+
+  #receive(message: Incoming, ids: readonly number[]): void {
+    if (this.#closed) return;
+    if (message.payload.length === 0 && this.#presence.seesDeletion(message.topic)) {
+      this.#ownership.alert();
+    }
+    if (!this.#ownership.intercepts(message)) this.inbox.receive(message, ids);
+  }
+
+  #synced(id: number, refusal: string | undefined): void {
+    if (this.#closed) return;
+    const upkeep = this.#upkeep.get(id);
+    if (upkeep) return upkeep(refusal !== undefined);
+    if (refusal !== undefined) this.tally.report(refusal, new Error(refusal));
+    this.inbox.synced(id, refusal);
+  }
+}

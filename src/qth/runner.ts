@@ -1,0 +1,45 @@
+/** What differs between the ways a script is run: plain `deno run`, the sandbox, the REPL, a test. */
+
+import { releaseTimers } from "../time/clock.ts";
+import { connectMqtt } from "./mqtt/connect.ts";
+import type { Connector } from "./transport.ts";
+
+/** The surroundings of a script. */
+export interface Runner {
+  /** Opens the transport of each new Client. */
+  readonly connect: Connector;
+  /** Called by `runForever`, which means that the script has loaded. Resolves when it should stop. */
+  untilStopped(): Promise<void>;
+}
+
+/** Resolves on the next SIGINT or SIGTERM. A second signal has its usual effect. */
+export function untilSignalled(): Promise<void> {
+  const signals: Deno.Signal[] = Deno.build.os === "windows" ? ["SIGINT"] : ["SIGINT", "SIGTERM"];
+  return new Promise((resolve) => {
+    // Signal listeners alone do not keep Deno running.
+    const keepAlive = setInterval(() => {}, 2 ** 30);
+    const stop = (): void => {
+      clearInterval(keepAlive);
+      for (const signal of signals) Deno.removeSignalListener(signal, stop);
+      resolve();
+    };
+    for (const signal of signals) Deno.addSignalListener(signal, stop);
+  });
+}
+
+let current: Runner = {
+  connect: connectMqtt,
+  untilStopped: () => untilSignalled().then(releaseTimers),
+};
+
+/** The current runner. */
+export function getRunner(): Runner {
+  return current;
+}
+
+/** Replaces the current runner, and returns the previous one. */
+export function setRunner(runner: Runner): Runner {
+  const previous = current;
+  current = runner;
+  return previous;
+}
