@@ -1,0 +1,24 @@
+#!/usr/bin/env -S deno run -A
+/**
+ * The `qth-yarp` command.
+ *
+ * @module
+ */
+
+import { messageOf, printable } from "../src/value/printable.ts";
+import { UsageError } from "./command.ts";
+import { parse } from "./parse.ts";
+import { COMMANDS } from "./specs/all.ts";
+
+async function main(words: readonly string[]): Promise<number> {
+  const parsed = parse(COMMANDS, words.length === 0 ? ["repl"] : words);
+  if (typeof parsed === "number") return parsed;
+  try {
+    return await (await parsed.command.load()).main(parsed.invocation);
+  } catch (thrown) {
+    console.error("%s", `qth-yarp: ${printable(messageOf(thrown))}`);
+    return thrown instanceof UsageError ? 2 : 1;
+  }
+}
+
+Deno.exit(await main(Deno.args));
