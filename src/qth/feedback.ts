@@ -20,6 +20,7 @@ const MAX_HELD = 100;
 
 /** The causes of a message, back to one that came from elsewhere. */
 interface Trail {
+  /** The topics it has been through, each once, the most recent last. */
   readonly topics: readonly string[];
   /** How often the trail has come back to a topic. */
   readonly laps: number;
@@ -67,8 +68,7 @@ export class FeedbackGuard {
     if (message.retain) this.#throttled.get(topic)?.held.pop()?.settle();
     if (this.#cause === undefined || !this.isWatched(topic)) return this.send(message);
     const trail = this.#extend(topic);
-    if (!trail.family.endless || !trail.topics.includes(topic)) return this.#send(message, trail);
-    return this.#hold(message, trail);
+    return trail.family.endless ? this.#hold(message, trail) : this.#send(message, trail);
   }
 
   /** Drops what is held. */
@@ -96,7 +96,7 @@ export class FeedbackGuard {
         "It is slowed to one message a second; add noRepeat or a condition that lets it settle.";
       this.tally.report(`loop ${topic}`, new Error(text));
     }
-    return { topics, laps: laps + 1, family };
+    return { topics: [...topics.filter((name) => name !== topic), topic], laps: laps + 1, family };
   }
 
   #send(message: Outgoing, trail: Trail): Promise<void> {

@@ -159,9 +159,12 @@ export class Peer {
   async settled(): Promise<void> {
     while (!this.isSettled) {
       await new Promise<void>((resolve) => {
-        // Cohorts and held writes end without a signal of their own; a short poll covers them.
-        const cancel = this.clock.after(20, resolve);
-        this.#onIdle.push(() => (cancel(), resolve()));
+        this.#onIdle.push(resolve);
+        this.inbox.order.tail?.then(resolve);
+        // A held write may be waiting for another client.
+        for (const peer of this.heldWrites.size > 0 ? openPeers : [this]) {
+          for (const { waiting } of peer.inbox.starting) waiting!.add(resolve);
+        }
       });
     }
   }

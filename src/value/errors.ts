@@ -3,7 +3,7 @@ import { messageOf, printable, quote } from "./printable.ts";
 type Handler = (error: Error) => void;
 
 // The last entry is in force. Entries are boxed so that one function can be installed twice.
-const installed: { handler: Handler }[] = [];
+const installed: { handler: Handler; hearsAll?: true }[] = [];
 
 function print(error: unknown): void {
   console.error("%s", `qth-yarp: ${printable(messageOf(error))}`);
@@ -39,6 +39,18 @@ export function onError(handler: (error: Error) => void): () => void {
   };
 }
 
+/**
+ * Like {@linkcode onError}, but `handler` goes on hearing of faults under the handlers installed
+ * after it, and the returned function removes those too. For whatever hosts a script.
+ */
+export function watchFaults(handler: Handler): () => void {
+  const entry = { handler, hearsAll: true as const };
+  installed.push(entry);
+  return () => {
+    if (installed.includes(entry)) installed.length = installed.indexOf(entry);
+  };
+}
+
 let reporting = false;
 
 /** Hands a fault to the current handler. Never throws. */
@@ -48,6 +60,7 @@ export function report(error: Error): void {
   if (entry === undefined || reporting) return print(error);
   reporting = true;
   try {
+    if (!entry.hearsAll) installed.findLast(({ hearsAll }) => hearsAll)?.handler(error);
     entry.handler(error);
   } catch (thrown) {
     print(error);

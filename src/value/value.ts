@@ -54,7 +54,10 @@ export class Value<out T = unknown> {
     nodeOf = (value) => value.#node;
   }
 
+  /** Makes a Value with no content, to be set later or used as an event. */
+  constructor(initial?: NoValue);
   /** Makes a Value that holds `initial`. */
+  constructor(initial: T | NoValue);
   constructor(initial: T | NoValue = NoValue) {
     if (initial instanceof Node) {
       this.#node = initial;

@@ -63,9 +63,15 @@ export function getProperty<Options extends GetPropertyOptions & Typed, Initial>
 /** Without an initial value, the content is `null` until the property arrives. */
 export function getProperty<T = unknown>(
   topic: string,
-  initialValue?: null,
+  initialValue?: null | undefined, // A bare `null` would make TypeScript try this overload first.
   options?: GetPropertyOptions,
 ): Value<T | null>;
+/** With `NoValue`, the type of the content is yours to state. */
+export function getProperty<T = unknown>(
+  topic: string,
+  initialValue: NoValue,
+  options?: GetPropertyOptions,
+): Value<T>;
 /** The content has the type of the initial value. */
 export function getProperty<T = unknown>(
   topic: string,

@@ -1,7 +1,8 @@
 /** The reading half of the bindings: messages become changes of a Value. */
 
+import { write } from "../../value/engine.ts";
 import { NoValue } from "../../value/no_value.ts";
-import { type Node, notesOf } from "../../value/node.ts";
+import { INITIAL, type Node, notesOf } from "../../value/node.ts";
 import { nodeOf, type Value } from "../../value/value.ts";
 import { andThen, orElse } from "../in_order.ts";
 import type { Cohort, Effect, Watcher } from "../inbox.ts";
@@ -27,12 +28,15 @@ export interface Reader {
 /** Subscribes and registers for `value`, until it is disposed. */
 export function feed(value: Value, binding: Binding, reader: Reader): void {
   const { peer, wire, schema, qos } = binding;
+  const node = nodeOf(value);
   const watcher: Watcher = {
     subscription: { filter: binding.topic, qos, share: reader.share },
     isProperty: reader.isProperty,
     writesValues: true,
     started(refusal) {
-      const payload = refusal === undefined && reader.initialWrite?.();
+      // The truth cannot be had, so the placeholder must not pass for it.
+      if (refusal !== undefined) return reader.isProperty && write(node, INITIAL, NoValue);
+      const payload = reader.initialWrite?.();
       if (payload) peer.restate({ topic: binding.topic, payload, retain: true, qos }, watcher);
     },
     prepare(topic, payload, initial) {
@@ -46,7 +50,6 @@ export function feed(value: Value, binding: Binding, reader: Reader): void {
     },
   };
   const { cohort, stop } = peer.watch(watcher);
-  const node = nodeOf(value);
   if (reader.isProperty) cohortOf.set(node, cohort);
   Object.assign(notesOf(node), { label: binding.label, cleanups: [stop, register(binding)] });
 }
