@@ -1,0 +1,202 @@
+/** The Qth registrar: it keeps the listings, and carries out the last wishes of clients that leave. */
+
+import { Client, type ClientOptions, peerOf } from "../../src/qth/client.ts";
+import { encodeText, NO_BYTES, sameBytes } from "../../src/qth/payload.ts";
+import { CLIENTS_PREFIX } from "../../src/qth/topics.ts";
+import type { QoS } from "../../src/qth/transport.ts";
+import { quote } from "../../src/value/printable.ts";
+import { Directory, listedClients, sameListing } from "./directory.ts";
+import {
+  isProperty,
+  isReserved,
+  LISTINGS_PREFIX,
+  readRegistration,
+  skipped,
+  type Topics,
+  unregisterAction,
+} from "./registrations.ts";
+
+/** How many milliseconds a client has to come back after the broker has restarted. */
+export const GRACE = 10_000;
+
+/** A running registrar. */
+export interface Registrar extends AsyncDisposable {
+  /** Resolves once the listings are up to date for the first time. */
+  readonly ready: Promise<void>;
+  /** Rejects if the broker does not let it read the registrations or listings. Never resolves. */
+  readonly refused: Promise<never>;
+  close(): Promise<void>;
+}
+
+/** Starts a registrar, which reconnects until it is closed. Its faults go to `onError`. */
+export function startRegistrar(options: ClientOptions, grace: number = GRACE): Registrar {
+  const client = new Client("qth_registrar", "Keeps the directory of Qth topics.", options);
+  const peer = peerOf(client);
+  const ready = Promise.withResolvers<void>();
+  const refused = Promise.withResolvers<never>();
+  refused.promise.catch(() => {}); // The peer has reported it.
+  const directory = new Directory();
+  /** Every client with a registration on the broker, even a malformed one. */
+  const present = new Set<string>();
+  /** Clients that went missing while the link was down. They stay listed until that is settled. */
+  const missing = new Set<string>();
+  /** The listings on the broker, by path. Undefined until they have been read on this link. */
+  let listings: Map<string, Uint8Array> | undefined;
+  /** Undoes what belongs to the current link. */
+  let link = new DisposableStack();
+  let started = false;
+  let writing: Promise<void> | undefined;
+  let closing = false;
+
+  function watch(
+    prefix: string,
+    wildcard: string,
+    qos: QoS,
+    receive: (rest: string, payload: Uint8Array) => void,
+    synced?: () => void,
+  ): () => void {
+    return peer.watch({
+      subscription: { filter: prefix + wildcard, qos },
+      isProperty: true,
+      writesValues: false,
+      // `meta/ls/#` matches `meta/ls` too.
+      prepare: (topic, payload) => () =>
+        topic.startsWith(prefix) && receive(topic.slice(prefix.length), payload),
+      started(refusal) {
+        if (refusal === undefined) synced?.();
+        else if (!closing) refused.reject(new Error(refusal));
+      },
+    }).stop;
+  }
+
+  function heard(clientId: string, payload: Uint8Array): void {
+    const skip = (error: Error): void => peer.tally.report(`registration ${clientId}`, error);
+    if (payload.length > 0) {
+      present.add(clientId);
+      missing.delete(clientId);
+      try {
+        directory.set(clientId, readRegistration(clientId, payload, skip));
+      } catch (thrown) {
+        skip(skipped(`the registration of the client ${quote(clientId)}`, thrown));
+      }
+    } else {
+      present.delete(clientId);
+      if (listings) depart(clientId);
+      else missing.add(clientId);
+    }
+    writeSoon();
+  }
+
+  function depart(clientId: string, topics = directory.topicsOf(clientId)): void {
+    missing.delete(clientId);
+    directory.set(clientId, undefined);
+    for (const [topic, entry] of topics ?? []) {
+      try {
+        const action = unregisterAction(topic, entry);
+        if (action === undefined) continue;
+        if (isReserved(topic)) throw new Error("no client may have it write there");
+        // A script that is restarted after a crash can be back before its old will is published.
+        if (action.retain && directory.entriesOf(topic).some(isProperty)) continue;
+        peer.publish(action);
+      } catch (thrown) {
+        const what = `the unregister action of the client ${quote(clientId)} on ${quote(topic)}`;
+        peer.tally.report(`action ${clientId}`, skipped(what, thrown));
+      }
+    }
+  }
+
+  function writeListing(path: string, held: Map<string, Uint8Array>): Promise<void> | undefined {
+    const topic = LISTINGS_PREFIX + path;
+    try {
+      const json = directory.listing(path);
+      const payload = json === undefined ? NO_BYTES : encodeText(json);
+      if (sameBytes(payload, held.get(path) ?? NO_BYTES)) return;
+      if (json === undefined) held.delete(path);
+      else held.set(path, payload);
+      return peer.publish({ topic, payload, retain: true, qos: 2 });
+    } catch (thrown) {
+      peer.tally.report(topic, skipped(`the listing ${quote(topic)}`, thrown));
+    }
+  }
+
+  /** Writes the changed listings. What changes meanwhile goes out together, in the next round. */
+  function writeSoon(): Promise<void> {
+    return writing ??= (async () => {
+      do {
+        await new Promise((resolve) => setTimeout(resolve));
+        if (listings === undefined) break;
+        const writes = [...directory.changed].map((path) => writeListing(path, listings!));
+        directory.changed.clear();
+        await Promise.allSettled(writes);
+      } while (directory.changed.size > 0);
+      writing = undefined;
+    })();
+  }
+
+  /** Deals with the clients that left while no registrar was listening. */
+  function settleAbsences(listed: Map<string, Topics>): void {
+    // A broker that still lists a client has not just forgotten its registration: the client left.
+    for (const [clientId, topics] of listed) {
+      if (missing.has(clientId)) depart(clientId, directory.topicsOf(clientId) ?? topics);
+      else if (!started && !present.has(clientId)) depart(clientId, topics);
+    }
+    link.defer(peer.clock.after(grace, () => {
+      for (const clientId of missing) depart(clientId);
+      writeSoon();
+    }, true));
+  }
+
+  function takeOver(found: Map<string, Uint8Array>): void {
+    settleAbsences(listedClients(found));
+    started = true;
+    for (const [path, payload] of found) {
+      directory.changed.add(path);
+      const ours = new TextEncoder().encode(directory.listing(path));
+      if (ours.length > 0 && sameListing(ours, payload)) found.set(path, ours);
+    }
+    for (const path of directory.paths()) directory.changed.add(path);
+    listings = found;
+    writeSoon().then(ready.resolve);
+  }
+
+  /** Reads the listings once only, since answering another registrar's writes could never end. */
+  async function readListings(own: DisposableStack): Promise<void> {
+    // By then the registrations are in, and writes left over from the last link have landed.
+    await new Promise((resolve) => setTimeout(resolve));
+    await peer.settled();
+    if (own.disposed) return;
+    const found = new Map<string, Uint8Array>();
+    const note = (path: string, payload: Uint8Array): unknown =>
+      payload.length > 0 ? found.set(path, payload) : found.delete(path);
+    // At QoS 0, because Mosquitto drops what does not fit its queue of 1,000 at the others.
+    const stop = watch(LISTINGS_PREFIX, "#", 0, note, () => {
+      stop();
+      if (readable) takeOver(found);
+    });
+    own.defer(stop);
+  }
+
+  let readable = false;
+  client.register(LISTINGS_PREFIX, "PROPERTY-1:N", "The listing of the root directory.");
+  watch(CLIENTS_PREFIX, "+", 2, heard, () => readable = true);
+  client.connected.onValueChanged((up) => {
+    listings = undefined;
+    link.dispose();
+    if (up && !closing) readListings(link = new DisposableStack());
+  });
+
+  async function close(): Promise<void> {
+    closing = true;
+    link.dispose();
+    if (listings) {
+      // Nobody may be left to take this registrar out of the listings.
+      directory.set(client.clientId, undefined);
+      for (const path of directory.changed) writeListing(path, listings);
+      listings = undefined;
+    }
+    await client.close();
+    await writing;
+  }
+
+  return { ready: ready.promise, refused: refused.promise, close, [Symbol.asyncDispose]: close };
+}
