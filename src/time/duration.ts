@@ -1,7 +1,14 @@
 import { quote } from "../value/printable.ts";
+import type { Value } from "../value/value.ts";
 
 /** Seconds, or text with a unit: `"500ms"`, `"30s"`, `"5m"`, `"24h"`, `"7d"`, `"1h30m"`. */
 export type Duration = number | string;
+
+/**
+ * A duration, or a Value of one. While a Value has yet to give one (it is `NoValue` or `null`),
+ * nothing runs out. Bad content after that is reported, and the last good duration stays.
+ */
+export type LiveDuration = Duration | Value<Duration | null>;
 
 const UNITS: Record<string, number> = { ms: 1, s: 1e3, m: 6e4, min: 6e4, h: 36e5, d: 864e5 };
 const PART = /(\d+(?:\.\d+)?|\.\d+) ?(ms|s|min|m|h|d) ?/gy;

@@ -1,1 +1,11 @@
-export type { Duration } from "./duration.ts";
+export { cron, type CronOptions } from "./cron.ts";
+export { debounce } from "./debounce.ts";
+export { delay } from "./delay.ts";
+export type { Duration, LiveDuration } from "./duration.ts";
+export { heldFor } from "./held_for.ts";
+export { hold } from "./hold.ts";
+export { now } from "./now.ts";
+export { rateLimit } from "./rate_limit.ts";
+export { staleAfter } from "./stale_after.ts";
+export { type Sun, sun } from "./sun.ts";
+export { timeWindow } from "./time_window.ts";

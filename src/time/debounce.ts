@@ -1,0 +1,40 @@
+import type { Value } from "../value/value.ts";
+import type { LiveDuration } from "./duration.ts";
+import { Latest } from "./latest.ts";
+import { timed } from "./timed.ts";
+
+/**
+ * Passes a change on, of the same kind, once `source` has been quiet for `duration`. Of a burst,
+ * only the last passes. Initial content passes at once.
+ *
+ * @example
+ * ```ts
+ * import assert from "node:assert/strict";
+ * import { debounce, testHarness, Value } from "qth-yarp";
+ *
+ * await using home = testHarness();
+ * const dial = new Value(18);
+ * const target = debounce(dial, "2s");
+ * for (const celsius of [19, 20, 21]) dial.value = celsius;
+ * assert.equal(target.value, 18);
+ * await home.advance("2s");
+ * assert.equal(target.value, 21);
+ * ```
+ *
+ * @param source The Value to follow.
+ * @param duration How long the quiet must last. A new one applies to the running wait.
+ * @throws If `source` is not a Value, or the duration is negative, NaN or misspelt.
+ */
+export function debounce<T>(source: Value<T>, duration: LiveDuration): Value<T> {
+  const latest = new Latest<T>();
+  let changedAt = 0;
+  return timed<T, T>("debounce", source, duration, {
+    change(node, kind, content, { now }) {
+      if (kind === "initial") return latest.restart(node, content);
+      changedAt = now;
+      latest.hold(kind, content);
+    },
+    since: () => latest.isEmpty ? Infinity : changedAt,
+    expire: (node) => latest.release(node),
+  });
+}

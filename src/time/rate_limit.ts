@@ -1,0 +1,58 @@
+import { NoValue } from "../value/no_value.ts";
+import type { StatefulNode } from "../value/stateful.ts";
+import type { Value } from "../value/value.ts";
+import type { LiveDuration } from "./duration.ts";
+import { Latest } from "./latest.ts";
+import { timed } from "./timed.ts";
+
+/**
+ * Lets at most one change through per interval. A change passes at once if the interval has run
+ * out; otherwise the latest passes when it does. Initial content starts the interval.
+ *
+ * @example
+ * ```ts
+ * import assert from "node:assert/strict";
+ * import { rateLimit, testHarness, Value } from "qth-yarp";
+ *
+ * await using home = testHarness();
+ * const watts = new Value(100);
+ * const calm = rateLimit(watts, "10s");
+ * watts.value = 200;
+ * watts.value = 300;
+ * assert.equal(calm.value, 100);
+ * await home.advance("10s");
+ * assert.equal(calm.value, 300);
+ * ```
+ *
+ * @param source The Value to follow.
+ * @param minInterval The least time between changes. A new one applies to the running interval.
+ * @throws If `source` is not a Value, or the interval is negative, NaN or misspelt.
+ */
+export function rateLimit<T>(source: Value<T>, minInterval: LiveDuration = 0.1): Value<T> {
+  const latest = new Latest<T>();
+  /** When the running interval began. */
+  let since = Infinity;
+  let hasPassedAny = false;
+  const pass = (node: StatefulNode<T>, now: number): void => {
+    since = now;
+    hasPassedAny = true;
+    latest.release(node);
+  };
+  return timed<T, T>("rateLimit", source, minInterval, {
+    change(node, kind, content, { now, span }) {
+      if (kind === "initial") {
+        latest.restart(node, content);
+        if (content !== NoValue) since = now;
+        else if (latest.isEmpty && !hasPassedAny) since = Infinity;
+        return;
+      }
+      latest.hold(kind, content);
+      if (since === Infinity || since + span <= now) pass(node, now);
+    },
+    since: () => since,
+    expire(node, { now }) {
+      if (latest.isEmpty) since = Infinity;
+      else pass(node, now);
+    },
+  });
+}

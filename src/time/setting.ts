@@ -1,0 +1,41 @@
+import { report } from "../value/errors.ts";
+import { describe } from "../value/faults.ts";
+import { NoValue } from "../value/no_value.ts";
+import { stateful } from "../value/stateful.ts";
+import { nodeOf, Value } from "../value/value.ts";
+import { getClock } from "./clock.ts";
+
+/** How long a setting may stay unknown before that is reported. */
+const PATIENCE = 60_000;
+
+function isMissing(content: unknown): boolean {
+  return content === NoValue || content === null;
+}
+
+/**
+ * Follows an argument that may be a Value, such as a duration, and holds what `parse` makes of it.
+ * `what` names it in errors. If it is bad now, that is thrown to the caller; later, it is reported.
+ *
+ * A Value may start as `NoValue` or `null`, as a property does. The result is `NoValue` then, and
+ * also after a bad retained value, so whoever reads it keeps the last good content.
+ */
+export function setting<T>(
+  argument: unknown,
+  what: string,
+  parse: (content: unknown, what: string) => T,
+): Value<T> {
+  if (!(argument instanceof Value)) return new Value(parse(argument, what));
+  let known = !isMissing(argument.value);
+  if (known) parse(argument.value, what);
+  const complain = (): void =>
+    report(new Error(`${what} is still unknown after a minute (in ${describe(nodeOf(result))}).`));
+  const stopWaiting = known ? undefined : getClock().after(PATIENCE, complain, true);
+  const result = stateful<T>([argument], (node) => {
+    const content = node.read(argument);
+    if (!known && isMissing(content)) return;
+    node.set(parse(content, what));
+    known = true;
+    stopWaiting?.();
+  }, { onDispose: stopWaiting });
+  return result;
+}

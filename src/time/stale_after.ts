@@ -1,0 +1,39 @@
+import { NoValue } from "../value/no_value.ts";
+import type { Value } from "../value/value.ts";
+import type { LiveDuration } from "./duration.ts";
+import { timed } from "./timed.ts";
+
+/**
+ * The latest content or payload of `source`, which turns to `NoValue` when nothing has been heard
+ * for `duration`. A repeat counts as being heard. Initial content counts as heard at start-up.
+ *
+ * @example
+ * ```ts
+ * import assert from "node:assert/strict";
+ * import { NoValue, staleAfter, testHarness, Value } from "qth-yarp";
+ *
+ * await using home = testHarness();
+ * const celsius = staleAfter(new Value(19), "15m");
+ * assert.equal(celsius.value, 19);
+ * await home.advance("15m");
+ * assert.equal(celsius.value, NoValue);
+ * ```
+ *
+ * @param source The Value to follow. The result is continuous even if this is an event.
+ * @param duration How long a reading stays good. A new one applies to the running wait.
+ * @throws If `source` is not a Value, or the duration is negative, NaN or misspelt.
+ */
+export function staleAfter<T>(source: Value<T>, duration: LiveDuration): Value<T> {
+  let heardAt = Infinity;
+  return timed<T, T>("staleAfter", source, duration, {
+    change(node, _, content, { now }) {
+      heardAt = content === NoValue ? Infinity : now;
+      node.set(content);
+    },
+    since: () => heardAt,
+    expire(node) {
+      heardAt = Infinity;
+      node.set(NoValue);
+    },
+  });
+}

@@ -1,0 +1,53 @@
+import { NoValue } from "../value/no_value.ts";
+import type { StatefulNode } from "../value/stateful.ts";
+import type { Value } from "../value/value.ts";
+import type { LiveDuration } from "./duration.ts";
+import { type Moment, timed } from "./timed.ts";
+import { Timeline } from "./timeline.ts";
+
+/**
+ * The contents or payloads of `source` from the last `duration`, oldest first. Each leaves on time,
+ * the initial one too, and `NoValue` is never an entry. The array is built only when read, so `len`
+ * of a window costs the same at any size.
+ *
+ * @example
+ * ```ts
+ * import assert from "node:assert/strict";
+ * import { testHarness, timeWindow, Value } from "qth-yarp";
+ *
+ * await using home = testHarness();
+ * const pulses = new Value<number>();
+ * const recent = timeWindow(pulses, "1h");
+ * pulses.setInstantaneousValue(1);
+ * await home.advance("40m");
+ * pulses.setInstantaneousValue(2);
+ * assert.deepEqual(recent.value, [1, 2]);
+ * await home.advance("20m");
+ * assert.deepEqual(recent.value, [2]);
+ * ```
+ *
+ * @param source The Value to follow.
+ * @param duration How long an entry stays. A new one applies to the entries already held.
+ * @throws If `source` is not a Value, or the duration is negative, NaN or misspelt.
+ */
+export function timeWindow<T>(source: Value<T>, duration: LiveDuration): Value<T[]> {
+  const entries = new Timeline<T>();
+  const show = (node: StatefulNode<T[]>): void => node.setLazy(entries.snapshot(), entries.length);
+  const prune = ({ now, span }: Moment): void => {
+    while (entries.oldest + span <= now) entries.take();
+  };
+  return timed<T, T[]>("timeWindow", source, duration, {
+    change(node, kind, content, moment) {
+      if (kind === "initial") entries.keepOnlyEvents();
+      else if (content === NoValue) return;
+      prune(moment); // The timer may be late.
+      if (content !== NoValue) entries.add(moment.now, kind, content);
+      show(node);
+    },
+    since: () => entries.oldest,
+    expire(node, moment) {
+      prune(moment);
+      show(node);
+    },
+  });
+}
