@@ -9,9 +9,10 @@ import { messageOf, printable } from "../src/value/printable.ts";
 import { UsageError } from "./command.ts";
 import { parse } from "./parse.ts";
 import { COMMANDS } from "./specs/all.ts";
+import { TOPIC_COMMAND } from "./specs/shell.ts";
 
 async function main(words: readonly string[]): Promise<number> {
-  const parsed = parse(COMMANDS, words.length === 0 ? ["repl"] : words);
+  const parsed = parse(COMMANDS, words, TOPIC_COMMAND);
   if (typeof parsed === "number") return parsed;
   try {
     return await (await parsed.command.load()).main(parsed.invocation);

@@ -2,7 +2,24 @@
 
 import { Command as Parser, CommanderError, Option } from "@commander-js/extra-typings";
 import manifest from "../deno.json" with { type: "json" };
+import { printable, quote } from "../src/value/printable.ts";
 import type { Command, Flag, Flags, Invocation } from "./command.ts";
+import { closeNames } from "./suggest.ts";
+import { namedCommand, scan } from "./words.ts";
+
+const PROGRAM = "qth-yarp";
+
+const OVERVIEW = `Home automations over MQTT, written like spreadsheet formulas.
+
+With no command, it starts the REPL. With a topic in place of a command, it
+gets, sets, watches or sends, as the topic's registration says.`;
+
+const EXAMPLES = [
+  "qth-yarp --demo",
+  "qth-yarp run heating.ts",
+  "qth-yarp house/temperature",
+  "qth-yarp get --help",
+];
 
 /** Stands for "no list" after a Deno-style flag. No command line can hold a NUL. */
 const BARE = "\0";
@@ -23,43 +40,85 @@ function optionFor(flag: Flag): Option {
   return option;
 }
 
-/** The command and its invocation, or an exit code if help, the version or an error was printed. */
-export function parse(
-  commands: readonly Command[],
-  words: readonly string[],
-): { command: Command; invocation: Invocation } | number {
-  const named = commands.find(({ name }) => name === words[0]);
-  const end = words.includes("--") ? words.indexOf("--") : words.length;
-  const rest = named?.passesOn ? words.slice(end + 1) : [];
-  const bare = named?.flags?.filter(isDenoStyle).map(({ spelling }) => spelling.split("[")[0]);
-  const own = words.slice(0, named?.passesOn ? end : undefined)
-    .map((word, i) => i < end && bare?.includes(word) ? `${word}=${BARE}` : word);
+/** A command to run, or an exit code if help, the version or an error was printed. */
+export type Parsed = { command: Command; invocation: Invocation } | number;
 
-  let parsed: { command: Command; invocation: Invocation } | undefined;
-  const program = new Parser("qth-yarp")
-    .description("Home automations over MQTT, written like spreadsheet formulas.")
-    .version(manifest.version)
-    .enablePositionalOptions()
+function newParser(name: string, description: string, examples: readonly string[]): Parser {
+  return new Parser(name)
+    .description(description)
+    .addHelpText("after", `\nExamples:\n${examples.map((line) => `  ${line}`).join("\n")}`)
+    .configureOutput({
+      // `console` has written everything by the time it returns, and ignores a closed pipe.
+      writeOut: (text) => console.log("%s", text.replace(/\n$/, "")),
+      outputError: (text) => complain(text.replace(/^error: /, "").replace(/\n(?=\(Did)/, " ")),
+    })
     .exitOverride();
-  for (const command of commands) {
-    const parser = program.command(command.name)
-      .summary(command.summary)
-      .description([command.summary, command.details].filter(Boolean).join("\n\n"))
-      .addHelpText(
-        "after",
-        `\nExamples:\n${command.examples.map((line) => `  ${line}`).join("\n")}`,
-      );
-    for (const { spelling, help } of command.arguments ?? []) parser.argument(spelling, help);
-    for (const flag of command.flags ?? []) parser.addOption(optionFor(flag));
-    parser.action(() => {
-      parsed = { command, invocation: { args: parser.args, flags: parser.opts() as Flags, rest } };
-    });
-  }
+}
+
+function complain(text: string): number {
+  console.error("%s", `${PROGRAM}: ${printable(text.trimEnd())}`);
+  return 2;
+}
+
+/** The exit code, if the parser printed something in place of accepting the words. */
+function feed(parser: Parser, words: readonly string[]): number | undefined {
   try {
-    program.parse(own, { from: "user" });
+    parser.parse(words, { from: "user" });
   } catch (thrown) {
     if (thrown instanceof CommanderError) return thrown.exitCode === 0 ? 0 : 2;
     throw thrown;
   }
-  return parsed!;
+}
+
+function parseAs(command: Command, words: readonly string[]): Parsed {
+  const { name, summary, details, examples, flags = [], passesOn } = command;
+  const end = words.includes("--") ? words.indexOf("--") : words.length;
+  const rest = passesOn ? words.slice(end + 1) : [];
+  const bare = flags.filter(isDenoStyle).map(({ spelling }) => spelling.split("[")[0]);
+  const own = words.slice(0, passesOn ? end : undefined)
+    .map((word, i) => i < end && bare.includes(word) ? `${word}=${BARE}` : word);
+
+  const description = details ? `${summary}\n\n${details}` : summary;
+  const parser = newParser(`${PROGRAM} ${name}`.trim(), description, examples);
+  for (const { spelling, help } of command.arguments ?? []) parser.argument(spelling, help);
+  for (const flag of flags) parser.addOption(optionFor(flag));
+  return feed(parser, own) ??
+    { command, invocation: { args: parser.args, flags: parser.opts() as Flags, rest } };
+}
+
+/** Prints the program's help or its version, whichever `flag` asks for. */
+function describeProgram(commands: readonly Command[], flag: string): number {
+  const program = newParser(PROGRAM, OVERVIEW, EXAMPLES)
+    .usage(`[command] [options]\n       ${PROGRAM} [options] <topic> [value]`)
+    .version(manifest.version)
+    .configureHelp({ subcommandTerm: (command) => command.name() });
+  for (const { name, summary } of commands) program.command(name).summary(summary);
+  return feed(program, [flag])!;
+}
+
+/**
+ * Parses a command line. One with nothing but flags goes to the command named `repl`, and one whose
+ * first argument is not a command's name, nor close to one, goes to `fallback`.
+ */
+export function parse(
+  commands: readonly Command[],
+  words: readonly string[],
+  fallback?: Command,
+): Parsed {
+  const named = namedCommand(commands, words);
+  if (named) return parseAs(named.command, named.words);
+
+  const repl = commands.find(({ name }) => name === "repl");
+  const [first, second] = scan(words, [...repl?.flags ?? [], ...fallback?.flags ?? []]).positions
+    .map((i): string | undefined => words[i]);
+  if (first === undefined) {
+    const asked = words.find((word) => /^(-h|--help|-V|--version)$/.test(word));
+    return repl && !asked ? parseAs(repl, words) : describeProgram(commands, asked ?? "--help");
+  }
+  if (first === "help") return parse(commands, second ? [second, "--help"] : ["--help"], fallback);
+
+  const close = closeNames(first, [...commands.map(({ name }) => name), "help"]);
+  if (fallback && close.length === 0) return parseAs(fallback, words);
+  const advice = close.length > 0 ? `Did you mean ${close.join(" or ")}?` : "See --help.";
+  return complain(`${quote(first)} is not a command. ${advice}`);
 }

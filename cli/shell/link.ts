@@ -1,0 +1,138 @@
+/** A shell command's connection. Unlike a script's, it has someone waiting, and so it gives up. */
+
+import { mqttConnector } from "../../src/qth/mqtt/connect.ts";
+import { resolveSettings } from "../../src/qth/mqtt/settings.ts";
+import type { Status, Trouble } from "../../src/qth/mqtt/status.ts";
+import { Peer } from "../../src/qth/peer.ts";
+import type { TopicEntry } from "../../src/qth/registration.ts";
+import { type Connector, type Outgoing, PublishError } from "../../src/qth/transport.ts";
+import { systemClock } from "../../src/time/clock.ts";
+import { onError } from "../../src/value/errors.ts";
+import { quote } from "../../src/value/printable.ts";
+import { type Flags, textFlag, UsageError } from "../command.ts";
+import { connectionOptions } from "../connection_flags.ts";
+import { durationFlag } from "../flag_values.ts";
+import { type Connection, visit } from "./connection.ts";
+import { asUsage } from "./request.ts";
+import type { Subscriber } from "./retained.ts";
+
+/** How long the broker has for each step, in milliseconds, unless `--timeout` says otherwise. */
+export const DEFAULT_TIMEOUT = 5000;
+const CLOSE_PATIENCE = 2000;
+const NAME = "qth-yarp";
+
+/** A connection whose every wait has a limit. */
+export interface Link extends Subscriber {
+  /** `--timeout` in milliseconds, if it was given. Infinity is for ever. */
+  readonly timeout: number | undefined;
+  /** Resolves once the link is up. */
+  online(): Promise<void>;
+  /** Resolves when the broker has the message. */
+  publish(message: Outgoing): Promise<void>;
+  /** Resolves when the broker has the registration. It needs `--register`. */
+  register(topic: string, entry: TopicEntry): Promise<void>;
+  /** Waits for the broker to do something, and rejects with its address after the time-out. */
+  inTime<T>(answer: Promise<T>): Promise<T>;
+  /** Ends the command with this error. */
+  fail(error: unknown): void;
+  /** Unregisters and disconnects. */
+  close(): Promise<void>;
+}
+
+/** The outcome of a promise, or undefined if it takes more than `limit` milliseconds. */
+export function atMost<T>(limit: number, promise: Promise<T>): Promise<T | undefined> {
+  return new Promise((resolve, reject) => {
+    const cancel = systemClock.after(limit, () => resolve(undefined));
+    promise.then(resolve, reject).finally(cancel);
+  });
+}
+
+function clientIdFrom(flags: Flags): string {
+  const id = textFlag(flags, "clientId") ??
+    `${NAME}-${crypto.randomUUID().slice(0, 8).toUpperCase()}`;
+  if (/^[^/+#\p{Cc}]{1,1000}$/u.test(id)) return id;
+  throw new UsageError(`--client-id must be a name without /, + or #, but is ${quote(id)}.`);
+}
+
+/** A broker that was there may come back, and one that is not yet there is awaited on request. */
+function isWorthWaiting({ cause }: Trouble, wasUp: boolean, timeout: number | undefined): boolean {
+  if (cause === "duplicate-id") return false;
+  return wasUp || (cause === "unreachable" && timeout !== undefined);
+}
+
+/** Starts connecting as the flags say. `failed` ends the command; `remark` is news for stderr. */
+export function openLink(
+  flags: Flags,
+  { failed, remark }: { failed(error: unknown): void; remark(text: string): void },
+): Link {
+  const given = durationFlag(flags, "timeout");
+  const timeout = given === 0 ? Infinity : given;
+  const clientId = clientIdFrom(flags);
+  const options = connectionOptions(flags);
+  let up = Promise.withResolvers<void>();
+  let isUp = false;
+  let closed = false;
+  let wasUp = false;
+  let trouble: Trouble | undefined;
+  const { address } = asUsage(() => resolveSettings(options));
+  const onStatus = (status: Status): void => {
+    trouble = status.connected ? undefined : status;
+    if (closed) return;
+    if (!status.connected && !isWorthWaiting(status, wasUp, timeout)) {
+      failed(new Error(status.message));
+    } else if (wasUp) remark(status.connected ? status.message : `${status.message} Retrying.`);
+  };
+  const connect: Connector = (session, listener) =>
+    mqttConnector({ onStatus })(session, {
+      ...listener,
+      connected() {
+        listener.connected();
+        isUp = wasUp = true;
+        up.resolve();
+      },
+      disconnected() {
+        listener.disconnected();
+        if (isUp) up = Promise.withResolvers();
+        isUp = false;
+      },
+    });
+  onError((error) => {
+    if (error instanceof PublishError) failed(error);
+    else if (!(error.cause instanceof PublishError)) remark(error.message);
+  });
+  const connection = asUsage((): Connection =>
+    flags.register
+      ? new Peer(clientId, NAME, "A qth-yarp shell command.", 2, options, connect)
+      : visit(clientId, options, connect)
+  );
+
+  const inTime = async <T>(answer: Promise<T>): Promise<T> => {
+    const limit = timeout ?? DEFAULT_TIMEOUT;
+    const answered = await atMost(limit, answer.then((content) => ({ content })));
+    if (answered) return answered.content;
+    const waited = `${limit / 1000} s`;
+    throw new Error(
+      trouble
+        ? `Gave up after ${waited}. ${trouble.message}`
+        : `The broker at ${address} did not answer within ${waited}.`,
+    );
+  };
+  return {
+    timeout,
+    inTime,
+    fail: failed,
+    async online() {
+      // The time that MQTT.js takes to load is not the broker's. The transport reports a failure.
+      if (!wasUp) await import("mqtt").catch(() => {});
+      if (!isUp) await inTime(up.promise);
+    },
+    watch: (watcher) => connection.watch(watcher),
+    // A job that was interrupted stops here, rather than write after the registration has gone.
+    publish: (message) => closed ? new Promise(() => {}) : inTime(connection.publish(message)),
+    register: (topic, entry) => inTime(connection.register!(topic, entry, 2)),
+    async close() {
+      closed = true;
+      if (isUp) await atMost(CLOSE_PATIENCE, connection.close());
+    },
+  };
+}

@@ -1,0 +1,112 @@
+/** `get` and `watch`: from messages to lines. */
+
+import { decodeText, unreadable } from "../../src/qth/payload.ts";
+import { hasWildcard } from "../../src/qth/topics.ts";
+import { Tally } from "../../src/qth/tally.ts";
+import { getClock } from "../../src/time/clock.ts";
+import { messageOf, printable, quote } from "../../src/value/printable.ts";
+import { compactJson, indentJson } from "./json_text.ts";
+import { atMost, DEFAULT_TIMEOUT, type Link } from "./link.ts";
+import { note, type Output } from "./output.ts";
+import type { Request } from "./request.ts";
+import { readRetained } from "./retained.ts";
+
+/** Prints a message and returns nothing, or returns why it cannot. */
+type Printer = (topic: string, payload: Uint8Array) => Error | undefined;
+
+function printerFor({ topic: filter, raw, pretty }: Request, output: Output): Printer {
+  const terminal = Deno.stdout.isTerminal();
+  const format = (payload: Uint8Array): string | Uint8Array => {
+    if (raw) return terminal ? printable(new TextDecoder().decode(payload)) : payload;
+    // An empty event has nothing to say, which Qth spells null.
+    const json = payload.length === 0 ? "null" : compactJson(decodeText(payload));
+    return pretty ? indentJson(json) : json;
+  };
+  return (topic, payload) => {
+    try {
+      output.print(hasWildcard(filter) ? `${printable(topic)}\t` : "", format(payload));
+    } catch (thrown) {
+      return unreadable(topic, `${messageOf(thrown)}; add --raw to print it as it is`);
+    }
+  };
+}
+
+function missing({ topic, isProperty }: Request): string {
+  if (!isProperty) return `No event came on ${quote(topic)}`;
+  return hasWildcard(topic)
+    ? `No property matches ${quote(topic)}`
+    : `${quote(topic)} has no value`;
+}
+
+/** Prints what is retained now, by topic. Undefined if there is nothing, or else the exit code. */
+async function printCurrent(
+  link: Link,
+  filter: string,
+  print: Printer,
+): Promise<number | undefined> {
+  const values = await link.inTime(readRetained(link, filter));
+  if (values.size === 0) return undefined;
+  const faults = [...values.keys()].sort().flatMap((topic) =>
+    print(topic, values.get(topic)!) ?? []
+  );
+  for (const { message } of faults) note(message);
+  return faults.length > 0 ? 1 : 0;
+}
+
+/** Prints `count` messages as they come. */
+async function follow(link: Link, request: Request, print: Printer, count: number): Promise<void> {
+  const { topic: filter, isProperty, entry } = request;
+  const started = Promise.withResolvers<void>();
+  const finished = Promise.withResolvers<void>();
+  const faults = new Tally(getClock());
+  let printed = 0;
+  let lastHeard = performance.now();
+  const receive = (topic: string, payload: Uint8Array): void => {
+    if (printed === count) return;
+    if (isProperty && payload.length === 0) return note(`${quote(topic)} was deleted.`);
+    const fault = print(topic, payload);
+    if (fault) return faults.report(topic, fault);
+    lastHeard = performance.now();
+    if (++printed === count) finished.resolve();
+  };
+  link.watch({
+    subscription: { filter, qos: 2 },
+    isProperty,
+    writesValues: false,
+    prepare: (topic, payload) => () => receive(topic, payload),
+    started: (refusal) =>
+      refusal === undefined ? started.resolve() : started.reject(new Error(refusal)),
+  });
+  try {
+    await link.inTime(started.promise);
+    // Only now, so that whoever sees the registration and writes at once is heard.
+    if (entry) await link.register(filter, entry);
+    lastHeard = performance.now();
+    const shouldExist = isProperty && entry === undefined && count < Infinity;
+    while (printed < count) {
+      const limit = link.timeout ?? (shouldExist && printed === 0 ? DEFAULT_TIMEOUT : Infinity);
+      const left = lastHeard + limit - performance.now();
+      if (left <= 0) {
+        const what = printed > 0 ? `Nothing more came on ${quote(filter)}` : missing(request);
+        throw new Error(`${what} after ${limit / 1000} s.`);
+      }
+      await atMost(left, finished.promise);
+    }
+  } finally {
+    faults.flush();
+  }
+}
+
+/** Carries out `get` or `watch`, and gives the exit code. */
+export async function read(link: Link, request: Request, output: Output): Promise<number> {
+  const print = printerFor(request, output);
+  const { topic, isProperty, entry, count } = request;
+  const justLooking = isProperty && entry === undefined && count === undefined;
+  if (justLooking) {
+    const code = await printCurrent(link, topic, print);
+    if (code !== undefined) return code;
+    if (link.timeout === undefined) throw new Error(`${missing(request)}.`);
+  }
+  await follow(link, request, print, count ?? (justLooking ? 1 : Infinity));
+  return 0;
+}

@@ -1,0 +1,60 @@
+/** Turns what the user typed or piped into payloads. JSON is checked, and then sent as written. */
+
+import { checkSize, parseJson } from "../../src/qth/payload.ts";
+import { messageOf, printable, quote } from "../../src/value/printable.ts";
+import { UsageError } from "../command.ts";
+import { inputLines } from "./input_lines.ts";
+
+const decoder = new TextDecoder("utf-8", { fatal: true });
+const encoder = new TextEncoder();
+
+/** Where the text came from, which decides how a string is quoted there. */
+type Origin = "argument" | "line";
+
+function stringExample(text: string, origin: Origin): string {
+  const json = printable(JSON.stringify(text.length > 40 || /^[[{"]/.test(text) ? "text" : text));
+  return origin === "line" ? json : `'${json.replaceAll("'", "'\\''")}'`;
+}
+
+/** The text without the space around it. Throws unless it is strict JSON; `what` names it. */
+export function checkedJson(text: string, what: string, origin: Origin, orElse = ""): string {
+  const json = text.trim();
+  try {
+    parseJson(json); // It has the limit on nesting, but lets NaN through.
+    if (/NaN|Infinity/.test(json)) JSON.parse(json);
+    return json;
+  } catch (thrown) {
+    if (thrown instanceof RangeError) throw new UsageError(`${what}: ${messageOf(thrown)}.`);
+    const advice = /^[[{]/.test(json)
+      ? `keys and strings need double quotes, as in ${
+        origin === "line" ? '{"mode": "away"}' : `'{"mode": "away"}'`
+      }`
+      : `write a string as ${stringExample(json, origin)}`;
+    throw new UsageError(`${what}, ${quote(text, 60)}, is not JSON: ${advice}${orElse}.`);
+  }
+}
+
+const OR_RAW = ", or add --raw to send text as it is";
+
+/** The payload for a value on the command line. */
+export function argumentPayload(text: string, raw: boolean): Uint8Array {
+  return checkSize(encoder.encode(raw ? text : checkedJson(text, "The value", "argument", OR_RAW)));
+}
+
+/** A payload for each line of stdin. A bad line ends it with an error that gives its number. */
+export async function* stdinPayloads(raw: boolean): AsyncGenerator<Uint8Array> {
+  for await (const { number, bytes } of inputLines(Deno.stdin.readable, !raw)) {
+    if (raw) {
+      yield bytes;
+      continue;
+    }
+    const what = `Line ${number} of standard input`;
+    let text: string;
+    try {
+      text = decoder.decode(bytes);
+    } catch {
+      throw new UsageError(`${what} is not valid UTF-8: convert it with iconv${OR_RAW}.`);
+    }
+    yield encoder.encode(checkedJson(text, what, "line", OR_RAW));
+  }
+}

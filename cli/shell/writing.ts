@@ -1,0 +1,55 @@
+/** `set`, `send` and `delete`: from values to acknowledged messages. */
+
+import { NO_BYTES } from "../../src/qth/payload.ts";
+import { UsageError } from "../command.ts";
+import type { Link } from "./link.ts";
+import type { Request } from "./request.ts";
+import { argumentPayload, stdinPayloads } from "./values.ts";
+
+/** The most messages on their way at once. Stdin is read no faster than they are acknowledged. */
+const WINDOW = 16;
+
+/** What to publish, and whether to stay connected afterwards. */
+export interface Plan {
+  readonly payloads: Iterable<Uint8Array> | AsyncIterable<Uint8Array>;
+  readonly limit: number;
+  readonly stays?: boolean;
+}
+
+function* repeat(payload: Uint8Array): Generator<Uint8Array> {
+  for (;;) yield payload;
+}
+
+/** Checks the value on the command line. Throws a `UsageError`. */
+export function planFor({ action, count, raw }: Request, value = "null"): Plan {
+  if (action === "delete") return { payloads: [NO_BYTES], limit: 1 };
+  if (value === "-") return { payloads: stdinPayloads(raw), limit: count ?? Infinity };
+  const payload = argumentPayload(value, raw);
+  if (action === "set" && payload.length === 0) {
+    throw new UsageError("An empty value would delete the property: use delete for that.");
+  }
+  // A property stays set by itself, so "for ever" need not flood the broker.
+  if (action === "set" && count === Infinity) return { payloads: [payload], limit: 1, stays: true };
+  return { payloads: repeat(payload), limit: count ?? 1 };
+}
+
+/** Publishes in order, and resolves when the broker has every message. */
+export async function write(link: Link, request: Request, plan: Plan): Promise<number> {
+  const { topic, isProperty, entry } = request;
+  if (entry) await link.register(topic, entry);
+  const underWay: Promise<void>[] = [];
+  let taken = 0;
+  try {
+    for await (const payload of plan.payloads) {
+      if (underWay.length === WINDOW) await underWay.shift();
+      // While the link is down, a property's newer value would replace the one that waits.
+      await link.online();
+      // A failure ends the command at once, even while it waits for the next line.
+      underWay.push(link.publish({ topic, payload, retain: isProperty, qos: 2 }).catch(link.fail));
+      if (++taken === plan.limit) break;
+    }
+  } finally {
+    await Promise.all(underWay);
+  }
+  return plan.stays ? new Promise(() => {}) : 0;
+}
