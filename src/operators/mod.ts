@@ -1,1 +1,13 @@
-export {};
+export * from "./access.ts";
+export * from "./arithmetic.ts";
+export * from "./arrays.ts";
+export * from "./bitwise.ts";
+export * from "./conversions.ts";
+export * from "./division.ts";
+export * from "./equality.ts";
+export * from "./ordering.ts";
+export * from "./reductions.ts";
+export * from "./searching.ts";
+export * from "./signs.ts";
+export * from "./text.ts";
+export * from "./truth.ts";

@@ -1,0 +1,153 @@
+/** Truth as Python has it: `null`, `false`, zero and whatever is empty are false. */
+
+import type { Collection } from "../value/methods.ts";
+import { isTruthy, someAre } from "./contents/collections.ts";
+import { instantaneous, operator } from "./define.ts";
+import type { Unary, Universal } from "./signatures.ts";
+
+/**
+ * Whether `a` is true. `null`, `false`, zero and empty texts, arrays and objects are not.
+ *
+ * @example
+ * ```ts
+ * import assert from "node:assert/strict";
+ * import { bool, Value } from "qth-yarp";
+ *
+ * assert.equal(bool(new Value<number[]>([])).value, false);
+ * ```
+ */
+export const bool: Universal<boolean> = operator("bool", isTruthy, { ofLength: isTruthy });
+
+/**
+ * {@linkcode bool} as an event.
+ *
+ * @example
+ * ```ts
+ * import assert from "node:assert/strict";
+ * import { instantaneousBool, makePersistent, Value } from "qth-yarp";
+ *
+ * const a = new Value<number[]>();
+ * const fired = makePersistent(instantaneousBool(a));
+ * a.setInstantaneousValue([]);
+ * assert.equal(fired.value, false);
+ * ```
+ */
+export const instantaneousBool: typeof bool = instantaneous(bool);
+
+/**
+ * Another name for {@linkcode bool}.
+ *
+ * @example
+ * ```ts
+ * import assert from "node:assert/strict";
+ * import { truth, Value } from "qth-yarp";
+ *
+ * assert.equal(truth(new Value("off")).value, true);
+ * ```
+ */
+export const truth: Universal<boolean> = operator("truth", isTruthy, { ofLength: isTruthy });
+
+/**
+ * {@linkcode truth} as an event.
+ *
+ * @example
+ * ```ts
+ * import assert from "node:assert/strict";
+ * import { instantaneousTruth, makePersistent, Value } from "qth-yarp";
+ *
+ * const a = new Value<string>();
+ * const fired = makePersistent(instantaneousTruth(a));
+ * a.setInstantaneousValue("off");
+ * assert.equal(fired.value, true);
+ * ```
+ */
+export const instantaneousTruth: typeof truth = instantaneous(truth);
+
+/**
+ * `not a`: the opposite of {@linkcode bool}.
+ *
+ * @example
+ * ```ts
+ * import assert from "node:assert/strict";
+ * import { not, Value } from "qth-yarp";
+ *
+ * assert.equal(not(new Value(false)).value, true);
+ * ```
+ */
+export const not: Universal<boolean> = operator("not", (a) => !isTruthy(a), {
+  ofLength: (length) => length === 0,
+});
+
+/**
+ * {@linkcode not} as an event.
+ *
+ * @example
+ * ```ts
+ * import assert from "node:assert/strict";
+ * import { instantaneousNot, makePersistent, Value } from "qth-yarp";
+ *
+ * const a = new Value<boolean>();
+ * const fired = makePersistent(instantaneousNot(a));
+ * a.setInstantaneousValue(false);
+ * assert.equal(fired.value, true);
+ * ```
+ */
+export const instantaneousNot: typeof not = instantaneous(not);
+
+/**
+ * Whether any of `items` is true. One that is decides it, even if others are `NoValue`.
+ *
+ * @example
+ * ```ts
+ * import assert from "node:assert/strict";
+ * import { any, Value } from "qth-yarp";
+ *
+ * assert.equal(any(new Value([false, true])).value, true);
+ * ```
+ */
+export const any: Unary<Collection, boolean> = operator("any", (items) => someAre(true, items));
+
+/**
+ * {@linkcode any} as an event.
+ *
+ * @example
+ * ```ts
+ * import assert from "node:assert/strict";
+ * import { instantaneousAny, makePersistent, Value } from "qth-yarp";
+ *
+ * const a = new Value<boolean[]>();
+ * const fired = makePersistent(instantaneousAny(a));
+ * a.setInstantaneousValue([false, true]);
+ * assert.equal(fired.value, true);
+ * ```
+ */
+export const instantaneousAny: typeof any = instantaneous(any);
+
+/**
+ * Whether all of `items` are true. One that is not decides it, even if others are `NoValue`.
+ *
+ * @example
+ * ```ts
+ * import assert from "node:assert/strict";
+ * import { all, Value } from "qth-yarp";
+ *
+ * assert.equal(all(new Value([1, 0])).value, false);
+ * ```
+ */
+export const all: Unary<Collection, boolean> = operator("all", (items) => !someAre(false, items));
+
+/**
+ * {@linkcode all} as an event.
+ *
+ * @example
+ * ```ts
+ * import assert from "node:assert/strict";
+ * import { instantaneousAll, makePersistent, Value } from "qth-yarp";
+ *
+ * const a = new Value<number[]>();
+ * const fired = makePersistent(instantaneousAll(a));
+ * a.setInstantaneousValue([1, 0]);
+ * assert.equal(fired.value, false);
+ * ```
+ */
+export const instantaneousAll: typeof all = instantaneous(all);
