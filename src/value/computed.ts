@@ -1,21 +1,12 @@
 import { assign, continuousKind, derive, settle } from "./engine.ts";
 import { checkFunction } from "./errors.ts";
 import { NoValue } from "./no_value.ts";
-import {
-  addInput,
-  CHANGED,
-  contentOf,
-  DISPOSED,
-  dropInputs,
-  DYNAMIC,
-  EVENT,
-  INITIAL,
-  type Link,
-  type Node,
-  PENDING,
-  SET,
-} from "./node.ts";
-import { checkValue, nodeOf, Value, wrap } from "./value.ts";
+import * as graph from "./node.ts";
+import { addInput, contentOf, dropInputs, type Link, type Node } from "./node.ts";
+import { nodeOf, notAValue, type Value, wrap } from "./value.ts";
+
+// Local constants, as in engine.ts.
+const { LAZY, CHANGED, DISPOSED, DYNAMIC, EVENT, INITIAL, PENDING, SET } = graph;
 
 type Formula = (get: <T>(value: Value<T>) => T) => unknown;
 
@@ -25,23 +16,29 @@ const STOP = new Error("The formula stops here because an input is not available
 /** Past this many formulas waiting inside each other's `get`, the next is restarted instead. */
 const MAX_NESTING = 100;
 
-/** One run of a formula. */
+/** One run of a formula. There is one for each depth of nesting, used again and again. */
 class Run {
+  node: Node | undefined = undefined;
   /** The link of the latest input read. */
   last: Link | undefined = undefined;
-  /** The kinds of change among the inputs read. */
-  causes = 0;
-  /** Whether the inputs differ from those of the run before. */
-  rewired = false;
-  /** Whether it read the payload of an event that has no content, and so has none itself. */
-  readPureEvent = false;
+  /** The kinds of change among the inputs read, and the two findings below. */
+  found = 0;
+  /** EVENT if the run is to see payloads, else 0. */
+  sees = 0;
   /** The input that stopped it, by being `NoValue` or still pending. */
   stoppedBy: Node | undefined = undefined;
-  result: unknown = NoValue;
-  constructor(readonly node: Node, readonly seesEvents: boolean, readonly nesting: number) {}
+  /** The run for a formula that has to settle inside this one's `get`. */
+  inner: Run | undefined = undefined;
+  constructor(readonly nesting: number) {}
 }
 
-const state = { current: undefined as Run | undefined };
+/** The inputs differ from those of the run before. */
+const REWIRED = 8;
+/** It read the payload of an event that has no content, and so it has none itself. */
+const PURE_EVENT = 16;
+
+/** Outside any formula, the current run is one without a node. */
+const state = { current: new Run(0) };
 
 function stop(run: Run, input: Node): never {
   run.stoppedBy ??= input;
@@ -50,74 +47,92 @@ function stop(run: Run, input: Node): never {
 
 function get<T>(value: Value<T>): T {
   const run = state.current;
-  if (run === undefined) throw new Error("get works only while its computed formula is running.");
-  if (!(value instanceof Value)) checkValue(value, "get");
-  const input = nodeOf(value);
-  if (input.flags & PENDING) {
-    if (run.nesting >= MAX_NESTING && run.node.flags & PENDING) stop(run, input);
-    if (!settle(input)) throw new Error("The formula is in a cycle: it depends on its own result");
+  const node = run.node;
+  if (node === undefined) throw new Error("get works only while its computed formula is running.");
+  let input: Node;
+  try {
+    input = nodeOf(value);
+  } catch {
+    throw notAValue(value, "get");
   }
-
-  const expected = run.last === undefined ? run.node.inputs : run.last.nextInput;
-  if (expected !== undefined && expected.source === input) {
-    run.last = expected;
-  } else if (!(run.node.flags & DISPOSED)) {
-    dropInputs(run.node, run.last);
-    run.last = addInput(run.node, run.last, input);
-    run.rewired = true;
+  const expected = run.last === undefined ? node.inputs : run.last.nextInput;
+  const { flags, content } = input;
+  // Nearly every read is of the same input as last time, settled, with plain content.
+  if (
+    expected === undefined || expected.source !== input || flags & (PENDING | EVENT | LAZY) ||
+    content === NoValue
+  ) {
+    return getWithCare(run, node, input, expected) as T;
   }
-
-  run.causes |= input.flags & CHANGED;
-  let content: unknown;
-  if (input.flags & EVENT && run.seesEvents) {
-    content = input.payload;
-    if (input.content === NoValue) run.readPureEvent = true;
-  } else {
-    content = contentOf(input);
-  }
-  if (content === NoValue) stop(run, input);
+  run.last = expected;
+  run.found |= flags & CHANGED;
   return content as T;
 }
 
-function evaluate(node: Node, seesEvents: boolean): Run {
+function getWithCare(run: Run, node: Node, input: Node, expected: Link | undefined): unknown {
+  if (input.flags & PENDING) {
+    if (run.nesting >= MAX_NESTING && node.flags & PENDING) stop(run, input);
+    if (!settle(input)) throw new Error("The formula is in a cycle: it depends on its own result");
+  }
+  if (expected?.source === input) {
+    run.last = expected;
+  } else if (!(node.flags & DISPOSED)) {
+    dropInputs(node, run.last);
+    run.last = addInput(node, run.last, input);
+    run.found |= REWIRED;
+  }
+  run.found |= input.flags & CHANGED;
+  const fired = input.flags & run.sees;
+  if (fired && input.content === NoValue) run.found |= PURE_EVENT;
+  const content = fired ? input.payload : contentOf(input);
+  return content === NoValue ? stop(run, input) : content;
+}
+
+function evaluate(node: Node, run: Run, sees: number): unknown {
   const outer = state.current;
-  const run = state.current = new Run(node, seesEvents, outer ? outer.nesting + 1 : 0);
+  state.current = run;
+  run.node = node;
+  run.stoppedBy = undefined;
+  run.found = 0;
+  run.sees = sees;
   try {
     const result = (node.state as Formula)(get);
-    if (run.stoppedBy === undefined) run.result = result;
+    return run.stoppedBy === undefined ? result : NoValue;
   } catch (thrown) {
     if (run.stoppedBy === undefined) throw thrown;
+    return NoValue;
   } finally {
-    state.current = outer;
     const unread = run.last === undefined ? node.inputs : run.last.nextInput;
     if (unread !== undefined && !(node.flags & DISPOSED)) {
       dropInputs(node, run.last);
-      run.rewired = true;
+      run.found |= REWIRED;
     }
+    state.current = outer;
+    run.node = run.last = undefined;
   }
-  return run;
 }
 
-function keep(node: Node, { result, stoppedBy, causes }: Run): void {
+function keep(node: Node, { stoppedBy, found }: Run, result: unknown): void {
   // Still waiting for the same missing input, usually an event: there is nothing to tell.
   if (stoppedBy && node.content === NoValue && !(stoppedBy.flags & (SET | INITIAL))) return;
-  assign(node, continuousKind(causes), result);
+  assign(node, continuousKind(found), result);
 }
 
 function update(node: Node, causes: number): Node | void {
-  const run = evaluate(node, causes !== 0);
+  const run = state.current.inner ??= new Run(state.current.nesting + 1);
+  const result = evaluate(node, run, causes === 0 ? 0 : EVENT);
   if (run.stoppedBy && run.stoppedBy.flags & PENDING) return run.stoppedBy;
-  if (causes === 0 || !(run.causes & EVENT)) return keep(node, run);
+  if (!(run.found & run.sees)) return keep(node, run, result);
 
-  if (run.readPureEvent) {
+  if (run.found & PURE_EVENT) {
     if (node.content !== NoValue) assign(node, SET, NoValue);
-  } else if (run.rewired || run.causes !== EVENT) {
+  } else if (run.found !== EVENT) {
     // The Value that fired has a content too, and so has this formula: it takes a run of its own.
-    const kept = evaluate(node, false);
-    if (kept.stoppedBy && kept.stoppedBy.flags & PENDING) return kept.stoppedBy;
-    if (kept.causes & (SET | INITIAL)) keep(node, kept);
+    const content = evaluate(node, run, 0);
+    if (run.stoppedBy && run.stoppedBy.flags & PENDING) return run.stoppedBy;
+    if (run.found & (SET | INITIAL)) keep(node, run, content);
   }
-  if (run.result !== NoValue) assign(node, EVENT, run.result);
+  if (result !== NoValue) assign(node, EVENT, result);
 }
 
 /**

@@ -11,32 +11,26 @@
 import { checkFunction } from "./errors.ts";
 import { reportThrown } from "./faults.ts";
 import { NoValue } from "./no_value.ts";
+import * as graph from "./node.ts";
 import {
-  ACTIVE,
   addInput,
   append,
-  CHANGED,
   contentOf,
   deliveredBy,
-  DISPOSED,
   dropInputs,
-  DYNAMIC,
-  EVENT,
-  INITIAL,
-  LAZY,
   Lazy,
   Link,
   Listener,
   Node,
-  PENDING,
-  QUEUED,
   remove,
-  SET,
   type Update,
 } from "./node.ts";
 import { releaseOrigin, takeOrigin } from "./origin.ts";
 import { Batch, dequeue, enqueueWrite, waitingContent } from "./queue.ts";
 import { swapOwner } from "./scope.ts";
+
+// V8 folds a module's own constants into the code, but loads an imported one on each use.
+const { ACTIVE, CHANGED, DISPOSED, DYNAMIC, EVENT, INITIAL, LAZY, PENDING, QUEUED, SET } = graph;
 
 /** Stands for every writer that is not a listener: outside a change, and inside one. */
 const PROGRAM = {};

@@ -2,9 +2,13 @@ import { assign, continuousKind, derive, dispose, listen, read, write } from "./
 import { checkFunction } from "./errors.ts";
 import type { OperatorMethods } from "./methods.ts";
 import { NoValue } from "./no_value.ts";
-import { contentOf, EVENT, Node, SET } from "./node.ts";
+import * as graph from "./node.ts";
+import { contentOf, Node } from "./node.ts";
 import { quote } from "./printable.ts";
 import { own } from "./scope.ts";
+
+// Local constants, as in engine.ts.
+const { EVENT, SET } = graph;
 
 /** The node behind a Value. */
 export let nodeOf: (value: Value<unknown>) => Node;
@@ -142,9 +146,12 @@ Object.defineProperty(Value.prototype, Symbol.for("Deno.customInspect"), {
   },
 });
 
+/** The error for an argument that should have been a Value. */
+export function notAValue(argument: unknown, caller: string): TypeError {
+  return new TypeError(`${caller} needs a Value, but was given ${quote(argument)}.`);
+}
+
 /** Throws unless the argument given to `caller` is a Value. */
 export function checkValue(argument: unknown, caller: string): void {
-  if (!(argument instanceof Value)) {
-    throw new TypeError(`${caller} needs a Value, but was given ${quote(argument)}.`);
-  }
+  if (!(argument instanceof Value)) throw notAValue(argument, caller);
 }
