@@ -109,8 +109,11 @@ export class Client {
     }
     checkOptions(options, CLIENT_OPTIONS, "Client");
     const { makeClientIdUnique = true, qos = 2, ...connection } = options;
-    const suffix = makeClientIdUnique ? `-${crypto.randomUUID().slice(0, 8).toUpperCase()}` : "";
-    const connect = connectors.get(options) ?? getRunner().connect;
+    const runner = getRunner();
+    const suffix = makeClientIdUnique
+      ? `-${runner.idSuffix?.(id) ?? crypto.randomUUID().slice(0, 8).toUpperCase()}`
+      : "";
+    const connect = connectors.get(options) ?? runner.connect;
     this.#peer = new Peer(id + suffix, id, description, qos, connection, connect);
     this.#events = new Callbacks(this.#peer, false);
     this.#properties = new Callbacks(this.#peer, true);

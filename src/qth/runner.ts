@@ -10,6 +10,10 @@ export interface Runner {
   readonly connect: Connector;
   /** Called by `runForever`, which means that the script has loaded. Resolves when it should stop. */
   untilStopped(): Promise<void>;
+  /** Picks the 8 upper-case hex digits that make a client's id unique. Default: at random. */
+  idSuffix?(name: string): string;
+  /** Whether the script takes over this property from its previous version, value and all. */
+  inherits?(topic: string): boolean;
 }
 
 /** Resolves on the next SIGINT or SIGTERM. A second signal has its usual effect. */

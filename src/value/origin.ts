@@ -1,6 +1,9 @@
 /** Finds the user's line that made a formula, for error messages. */
 
-const LIBRARY = new URL("../", import.meta.url).href;
+/** Where our own code is: two folders in a checkout, and this very file in a bundle. */
+const LIBRARY = import.meta.url.endsWith("/src/value/origin.ts")
+  ? ["../", "../../cli/"].map((folder) => new URL(folder, import.meta.url).href)
+  : [import.meta.url];
 
 /** An unformatted stack trace. Formatting is the costly part, so it waits until there is a fault. */
 export interface Origin {
@@ -27,7 +30,7 @@ export function releaseOrigin(): void {
 export function userLine(origin: Origin | undefined): string | undefined {
   if (typeof origin?.stack !== "string") return undefined;
   for (const [, place] of origin.stack.matchAll(/^ +at (?:.*? \(|async )?(.+:\d+:\d+)\)?$/gm)) {
-    if (!place.startsWith(LIBRARY) && !/^(ext|node):/.test(place)) return place;
+    if (![...LIBRARY, "ext:", "node:"].some((start) => place.startsWith(start))) return place;
   }
   return undefined;
 }

@@ -4,6 +4,7 @@ import { INITIAL, SET } from "../../value/node.ts";
 import { quote } from "../../value/printable.ts";
 import { nodeOf, Value } from "../../value/value.ts";
 import { unwritable } from "../payload.ts";
+import { getRunner } from "../runner.ts";
 import { checkTopic } from "../topics.ts";
 import {
   type Decoded,
@@ -99,11 +100,12 @@ export function getProperty(
     }
   });
 
+  const keepsExisting = options.keepExisting || getRunner().inherits?.(topic);
   const value = new Value(initialValue);
   feed(value, binding, {
     isProperty: true,
     takesRetained() {
-      if (options.keepExisting) first = undefined;
+      if (keepsExisting) first = undefined;
       return first === undefined;
     },
     receive: (content, _, initial) => write(nodeOf(value), initial ? INITIAL : SET, content),
