@@ -1,0 +1,71 @@
+/** The same four operations in each reactive library. */
+
+// deno-lint-ignore-file no-explicit-any -- each library has its own type of cell.
+
+/** A library, as the benchmark drives it. */
+export interface Library {
+  source(initial: number): { cell: any; set(content: number): void };
+  /** A cell of its input plus `step`. */
+  plus(input: any, step: number): any;
+  /** A cell of the mean of two inputs. */
+  mean(a: any, b: any): any;
+  watch(cell: any, listener: (content: number) => void): void;
+}
+
+async function ours(form: "map" | "computed"): Promise<Library> {
+  const { computed, Value } = await import("../../mod.ts");
+  return {
+    source(initial) {
+      const cell = new Value(initial);
+      return { cell, set: (content) => cell.value = content };
+    },
+    plus: form === "map"
+      ? (input, step) => input.map((x: number) => x + step)
+      : (input, step) => computed((get) => get<number>(input) + step),
+    mean: (a, b) => computed((get) => (get<number>(a) + get<number>(b)) / 2),
+    watch: (cell, listener) => cell.onValueChanged(listener),
+  };
+}
+
+/** Loads a library, by its name in the report. */
+export const LIBRARIES: Record<string, () => Promise<Library>> = {
+  "qth-yarp": () => ours("map"),
+  "qth-yarp, `computed` only": () => ours("computed"),
+  async "alien-signals"() {
+    const { computed, effect, signal } = await import("alien-signals");
+    return {
+      source(initial) {
+        const cell = signal(initial);
+        return { cell, set: (content) => cell(content) };
+      },
+      plus: (input, step) => computed(() => input() + step),
+      mean: (a, b) => computed(() => (a() + b()) / 2),
+      watch: (cell, listener) => effect(() => void listener(cell())),
+    };
+  },
+  async Preact() {
+    const { computed, effect, signal } = await import("@preact/signals-core");
+    return {
+      source(initial) {
+        const cell = signal(initial);
+        return { cell, set: (content) => cell.value = content };
+      },
+      plus: (input, step) => computed(() => input.value + step),
+      mean: (a, b) => computed(() => (a.value + b.value) / 2),
+      watch: (cell, listener) => effect(() => void listener(cell.value)),
+    };
+  },
+  async RxJS() {
+    const { BehaviorSubject, map, shareReplay, zip } = await import("rxjs");
+    return {
+      source(initial) {
+        const cell = new BehaviorSubject(initial);
+        return { cell, set: (content) => cell.next(content) };
+      },
+      plus: (input, step) => input.pipe(map((x: number) => x + step)),
+      // combineLatest would emit glitches, twice as many with each diamond.
+      mean: (a, b) => zip<[number, number]>([a, b]).pipe(map(([x, y]) => (x + y) / 2), shareReplay(1)),
+      watch: (cell, listener) => cell.subscribe(listener),
+    };
+  },
+};
