@@ -64,7 +64,8 @@ export const LIBRARIES: Record<string, () => Promise<Library>> = {
       },
       plus: (input, step) => input.pipe(map((x: number) => x + step)),
       // combineLatest would emit glitches, twice as many with each diamond.
-      mean: (a, b) => zip<[number, number]>([a, b]).pipe(map(([x, y]) => (x + y) / 2), shareReplay(1)),
+      mean: (a, b) =>
+        zip<[number, number]>([a, b]).pipe(map(([x, y]) => (x + y) / 2), shareReplay(1)),
       watch: (cell, listener) => cell.subscribe(listener),
     };
   },

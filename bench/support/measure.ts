@@ -12,8 +12,22 @@ export interface Row {
   readonly work: string;
   readonly unit: string;
   readonly figures: Readonly<Record<string, Figure>>;
-  /** Ours against the peer, and the bound that it should keep. */
-  readonly target?: { ratio: number; against: string; atMost?: number; atLeast?: number };
+  /** The contestant whose median, divided by that of `peer`, should keep to `target`. */
+  readonly ours: string;
+  readonly peer: string;
+  readonly target: { atMost: number } | { atLeast: number };
+}
+
+/** Makes a row. */
+export function compare(
+  work: string,
+  unit: string,
+  figures: Row["figures"],
+  ours: string,
+  peer: string,
+  target: Row["target"],
+): Row {
+  return { work, unit, figures, ours, peer, target };
 }
 
 /** The median and the range of some samples. */
@@ -41,7 +55,9 @@ export async function interleave<Measure extends string>(
     }
   }
   const byContestant = (measure: Measure): Record<string, Figure> =>
-    Object.fromEntries([...results].map(([name, all]) => [name, figureOf(all.map((r) => r[measure]))]));
+    Object.fromEntries(
+      [...results].map(([name, all]) => [name, figureOf(all.map((r) => r[measure]))]),
+    );
   const measures = Object.keys(results.get(contestants[0])![0]) as Measure[];
   return Object.fromEntries(measures.map((m) => [m, byContestant(m)])) as never;
 }
@@ -70,14 +86,17 @@ const digits = new Intl.NumberFormat("en", { maximumSignificantDigits: 3 }).form
 export const TABLE_HEAD = "| Work | Median (range) | Ratio | Target |\n| --- | --- | --- | --- |";
 
 /** A row of the Markdown table. */
-export function formatRow({ work, unit, figures, target }: Row): string {
-  const cells = Object.entries(figures).map(([name, { median, least, most }]) =>
-    `${name} ${digits(median)}` + (least === most ? "" : ` (${digits(least)}–${digits(most)})`)
-  );
-  const start = `| ${work}, ${unit} | ${cells.join("; ")} |`;
-  if (target === undefined) return `${start} | |`;
-  const { ratio, against, atMost = Infinity, atLeast = 0 } = target;
-  const bound = atMost < Infinity ? `≤ ${atMost}` : `≥ ${atLeast}`;
-  const verdict = ratio <= atMost && ratio >= atLeast ? "met" : "**missed**";
-  return `${start} ${ratio.toFixed(2)}× ${against} | ${bound}, ${verdict} |`;
+export function formatRow({ work, unit, figures, ours, peer, target }: Row): string {
+  const cells = Object.entries(figures).map(([name, { median, least, most }]) => {
+    const range = least === most ? "" : ` (${digits(least)}–${digits(most)})`;
+    return `${name}: ${digits(median)}${range}`;
+  });
+  const ratio = figures[ours].median / figures[peer].median;
+  const [bound, met] = "atMost" in target
+    ? [`≤ ${target.atMost}`, ratio <= target.atMost]
+    : [`≥ ${target.atLeast}`, ratio >= target.atLeast];
+  const verdict = `${bound}, ${met ? "met" : "**missed**"}`;
+  return `| ${work}, ${unit} | ${cells.join("<br>")} | ${
+    ratio.toFixed(2)
+  }×<br>${ours} ÷ ${peer} | ${verdict} |`;
 }

@@ -1,0 +1,20 @@
+/** `deno task bench [GROUP…]` prints the figures as a Markdown table. */
+
+import { engine } from "./engine.ts";
+import { relay } from "./relay.ts";
+import { scale } from "./scale.ts";
+import { soak } from "./soak.ts";
+import { formatRow, TABLE_HEAD } from "./support/measure.ts";
+
+const GROUPS = new Map(Object.entries({ engine, relay, scale, soak }));
+
+const chosen = Deno.args.length > 0 ? Deno.args : [...GROUPS.keys()];
+const unknown = chosen.find((name) => !GROUPS.has(name));
+if (unknown !== undefined) {
+  console.error(
+    `There is no benchmark "${unknown}": choose from ${[...GROUPS.keys()].join(", ")}.`,
+  );
+  Deno.exit(2);
+}
+console.log(TABLE_HEAD);
+for (const name of chosen) for await (const row of GROUPS.get(name)!()) console.log(formatRow(row));
