@@ -1,1 +1,1 @@
-export {};
+export { fileBackedValue } from "./file_backed_value.ts";

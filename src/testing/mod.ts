@@ -1,1 +1,1 @@
-export {};
+export { type Harness, type HarnessOptions, type PayloadOptions, testHarness } from "./harness.ts";

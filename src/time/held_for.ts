@@ -1,3 +1,4 @@
+import { isTruthy } from "../operators/contents/collections.ts";
 import { NoValue } from "../value/no_value.ts";
 import type { Value } from "../value/value.ts";
 import type { LiveDuration } from "./duration.ts";
@@ -31,7 +32,7 @@ export function heldFor(condition: Value<unknown>, duration: LiveDuration): Valu
   let held = false;
   return timed<unknown, boolean>("heldFor", condition, duration, {
     change(node, kind, content, { now, span }) {
-      const isTrue = content !== NoValue && Boolean(content);
+      const isTrue = content !== NoValue && isTruthy(content);
       if (!isTrue) since = Infinity;
       else if (kind === "initial" || since === Infinity) since = now;
       const next = isTrue && ((held && kind !== "initial") || since + span <= now);

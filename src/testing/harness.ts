@@ -1,0 +1,167 @@
+import { pathToFileURL } from "node:url";
+import { type Codec, wireFor } from "../qth/codec.ts";
+import { checkOptions } from "../qth/options.ts";
+import { Empty, NO_BYTES, unwritable } from "../qth/payload.ts";
+import { checkFilter, checkTopic, CLIENTS_PREFIX, matches } from "../qth/topics.ts";
+import type { Incoming } from "../qth/transport.ts";
+import { type Duration, milliseconds } from "../time/duration.ts";
+import { NoValue } from "../value/no_value.ts";
+import { messageOf, quote } from "../value/printable.ts";
+import { enterWorld } from "./world.ts";
+
+/** The options of {@linkcode testHarness}. */
+export interface HarnessOptions {
+  /** The clock's first time, in ISO 8601; local time if it has no offset. Default: `"2026-01-01T12:00"`. */
+  start?: string;
+}
+
+/** How a {@linkcode Harness} writes or reads a payload. */
+export interface PayloadOptions {
+  /** As for a binding. `"text"` is the raw payload. Default: `"json"`. */
+  codec?: Codec;
+}
+
+/**
+ * A house to test scripts in. A method that returns a promise resolves once all its consequences
+ * have played out, and rejects if a fault was reported meanwhile.
+ */
+export interface Harness extends AsyncDisposable {
+  /** Runs a script afresh, until its end or its `runForever()`. A path is from the working folder. */
+  load(script: string | URL): Promise<void>;
+  /** Sets a property as a device would, or deletes it if given `Empty`. */
+  setProperty(topic: string, value: unknown, options?: PayloadOptions): Promise<void>;
+  /** Sends an event as a device would. The default value is `null`. */
+  sendEvent(topic: string, value?: unknown, options?: PayloadOptions): Promise<void>;
+  /** Moves the clock on, running each timer at its own time. */
+  advance(duration: Duration): Promise<void>;
+  /** The value that a property has now, whoever set it, or `NoValue`. */
+  getProperty(topic: string, options?: PayloadOptions): unknown;
+  /** Every value that scripts have published to a topic or filter, in order. A deletion is `Empty`. */
+  published(filter: string, options?: PayloadOptions): unknown[];
+  /** Ends the scripts as SIGTERM does. Properties and state files stay, so `load` is a restart. */
+  stop(): Promise<void>;
+}
+
+function startTime(start: string): number {
+  try {
+    const hasOffset = /T.*[Z+-]/i.test(start.replace(/\[.*/, ""));
+    const zone = /\[(.*?)\]/.exec(start)?.[1] ?? Temporal.Now.timeZoneId();
+    if (hasOffset) return Temporal.Instant.from(start).epochMilliseconds;
+    return Temporal.PlainDateTime.from(start).toZonedDateTime(zone).epochMilliseconds;
+  } catch (cause) {
+    const text = `The option start must be a time such as "2026-01-01T12:00Z"`;
+    throw new RangeError(`${text}, but is ${quote(start)}.`, { cause });
+  }
+}
+
+function decoder(options: PayloadOptions, caller: string): (message: Incoming) => unknown {
+  checkOptions(options, ["codec"], caller);
+  const wire = wireFor(options.codec, ["decode"]);
+  return ({ topic, payload, retain }) => {
+    try {
+      return retain && payload.length === 0 ? Empty : wire.decode(payload);
+    } catch (cause) {
+      throw new TypeError(`Cannot read ${quote(topic)}: ${messageOf(cause)}.`, { cause });
+    }
+  };
+}
+
+function scriptUrl(script: string | URL): string {
+  if (script instanceof URL) return script.href;
+  if (typeof script !== "string") {
+    throw new TypeError(`load needs a path or a URL, but was given ${quote(script)}.`);
+  }
+  return /^(file|https?):/.test(script) ? script : pathToFileURL(script).href;
+}
+
+let isOpen = false;
+
+/**
+ * Puts a virtual clock, a network in memory and state files in memory in place of the real ones,
+ * until it is disposed. Scripts that it loads, and Values made meanwhile, use them.
+ *
+ * @example
+ * ```ts
+ * import assert from "node:assert/strict";
+ * import { hold, setProperty, testHarness, watchEvent } from "qth-yarp";
+ *
+ * await using home = testHarness();
+ * setProperty("hall/light", hold(watchEvent("hall/motion"), "5m")); // Or `await home.load(path)`.
+ * await home.sendEvent("hall/motion");
+ * await home.advance("5m");
+ * assert.deepEqual(home.published("hall/light"), [false, true, false]);
+ * ```
+ *
+ * @param options See {@linkcode HarnessOptions}.
+ * @throws If another harness is open, or an option is bad.
+ */
+export function testHarness(options: HarnessOptions = {}): Harness {
+  checkOptions(options, ["start"], "testHarness");
+  const start = startTime(options.start ?? "2026-01-01T12:00");
+  if (isOpen) throw new Error("Another test harness is open: make each with `await using`.");
+  isOpen = true;
+  const world = enterWorld(start);
+  const sent: Incoming[] = [];
+  world.network.onPublish = (message) => sent.push(message);
+  let disposal: Promise<void> | undefined;
+  let queue: Promise<unknown> = Promise.resolve();
+
+  /** Takes turns with other calls, so that a forgotten `await` reorders nothing. */
+  function act(action: () => unknown): Promise<void> {
+    if (disposal) return Promise.reject(new Error("The test harness has been disposed."));
+    const done = queue.then(async () => {
+      await world.advance(0);
+      await action();
+      await world.advance(0);
+      const faults = world.faults.splice(0);
+      if (faults.length === 0) return;
+      const shown = faults.slice(0, 5).map(messageOf).join("\n");
+      const count = faults.length === 1 ? "A fault was" : `${faults.length} faults were`;
+      throw new AggregateError(faults, `${count} reported: ${shown}`);
+    });
+    queue = done.catch(() => {});
+    return done;
+  }
+
+  function publish(topic: string, value: unknown, retain: boolean, how: PayloadOptions): void {
+    checkTopic(topic);
+    checkOptions(how, ["codec"], retain ? "setProperty" : "sendEvent");
+    const wire = wireFor(how.codec, ["encode"]);
+    let payload: Uint8Array;
+    try {
+      payload = value === Empty ? NO_BYTES : wire.encode(value);
+    } catch (thrown) {
+      throw unwritable(topic, thrown);
+    }
+    world.network.publish({ topic, payload, retain });
+  }
+
+  return {
+    load: (script) => act(() => world.load(scriptUrl(script))),
+    setProperty: (topic, value, how = {}) => act(() => publish(topic, value, true, how)),
+    sendEvent: (topic, value = null, how = {}) => act(() => publish(topic, value, false, how)),
+    advance: (duration) => act(() => world.advance(milliseconds(duration, "The time to advance"))),
+    stop: () => act(world.stop),
+
+    getProperty(topic, how = {}) {
+      checkTopic(topic);
+      const decode = decoder(how, "getProperty");
+      const payload = world.network.retained.get(topic);
+      return payload ? decode({ topic, payload, retain: true }) : NoValue;
+    },
+
+    published(filter, how = {}) {
+      checkFilter(filter);
+      // Registrations have random names, and would clutter every wide filter.
+      const isWanted = ({ topic }: Incoming): boolean =>
+        matches(filter, topic) && (filter.startsWith("meta/") || !topic.startsWith(CLIENTS_PREFIX));
+      return sent.filter(isWanted).map(decoder(how, "published"));
+    },
+
+    [Symbol.asyncDispose]: () =>
+      disposal ??= act(world.stop).finally(() => {
+        world.leave();
+        isOpen = false;
+      }),
+  };
+}
