@@ -1,6 +1,6 @@
 /** The Qth registrar: it keeps the listings, and carries out the last wishes of clients that leave. */
 
-import { Client, type ClientOptions, peerOf } from "../../src/qth/client.ts";
+import { type ClientOptions, peerOf } from "../../src/qth/client.ts";
 import { encodeText, NO_BYTES, sameBytes } from "../../src/qth/payload.ts";
 import { CLIENTS_PREFIX } from "../../src/qth/topics.ts";
 import type { QoS } from "../../src/qth/transport.ts";
@@ -15,6 +15,7 @@ import {
   type Topics,
   unregisterAction,
 } from "./registrations.ts";
+import { serviceClient } from "./service_client.ts";
 
 /** How many milliseconds a client has to come back after the broker has restarted. */
 export const GRACE = 10_000;
@@ -30,7 +31,7 @@ export interface Registrar extends AsyncDisposable {
 
 /** Starts a registrar, which reconnects until it is closed. Its faults go to `onError`. */
 export function startRegistrar(options: ClientOptions, grace: number = GRACE): Registrar {
-  const client = new Client("qth_registrar", "Keeps the directory of Qth topics.", options);
+  const client = serviceClient("qth_registrar", "Keeps the directory of Qth topics.", options);
   const peer = peerOf(client);
   const ready = Promise.withResolvers<void>();
   const refused = Promise.withResolvers<never>();

@@ -1,9 +1,10 @@
 /** A small simulated house, to try things on. */
 
-import { Client, peerOf, via } from "../../src/qth/client.ts";
+import { peerOf, via } from "../../src/qth/client.ts";
 import type { Behaviour } from "../../src/qth/registration.ts";
 import type { Connector } from "../../src/qth/transport.ts";
 import { getClock } from "../../src/time/clock.ts";
+import { serviceClient } from "../broker/service_client.ts";
 
 const OUTSIDE = 8;
 const HEATER_WATTS = 2000;
@@ -37,7 +38,7 @@ function tenths(celsius: number): number {
  * and moves on by one simulated second every `step` milliseconds.
  */
 export async function startHouse(connect: Connector, step = 1000): Promise<House> {
-  const client = new Client("house", "A simulated house.", via(connect));
+  const client = serviceClient("house", "A simulated house.", via(connect));
   const clock = getClock();
   /** The last value that each property was given, by the house or by anyone else. */
   const state = new Map<Topic, unknown>();

@@ -41,4 +41,13 @@ export const SERVICE_COMMANDS: readonly Command[] = [
     examples: ["qth-yarp registrar", "qth-yarp registrar --host hub.local"],
     load: () => import("../commands/registrar.ts"),
   },
+  {
+    name: "demo",
+    summary: "try it on a simulated house, with nothing to set up",
+    details:
+      "In a terminal it opens `repl --demo`. Otherwise it runs an example script for a few " +
+      "seconds and shows its values. It starts a broker of its own, and touches no other.",
+    examples: ["qth-yarp demo", "qth-yarp demo | cat"],
+    load: () => import("../commands/demo.ts"),
+  },
 ];

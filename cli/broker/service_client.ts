@@ -1,0 +1,12 @@
+import { Client, type ClientOptions, peerOf } from "../../src/qth/client.ts";
+import { openPeers } from "../../src/qth/peer.ts";
+
+/**
+ * A Client for a service that shares its process with a script. The end of the script's `runForever`
+ * closes every other client, and the service must still be there to see them go.
+ */
+export function serviceClient(name: string, description: string, options: ClientOptions): Client {
+  const client = new Client(name, description, options);
+  openPeers.delete(peerOf(client));
+  return client;
+}
