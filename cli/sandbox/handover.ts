@@ -1,0 +1,140 @@
+/**
+ * Passes a script's connections from one version to the next, so that the broker sees no departure.
+ * While the new version loads, its writes are held back. A message that it subscribes to goes to it
+ * alone, and is kept for the old version in case the load fails. So one of the two acts on each.
+ */
+
+import { sameBytes } from "../../src/qth/payload.ts";
+import type { TopicEntry } from "../../src/qth/registration.ts";
+import { CLIENTS_PREFIX } from "../../src/qth/topics.ts";
+import { type Connector, type Outgoing, PublishError } from "../../src/qth/transport.ts";
+import { quote } from "../../src/value/printable.ts";
+import { readRegistration, writeRegistration } from "./registrations.ts";
+import { SharedLink, type Side, type Standing } from "./shared_link.ts";
+import { OVERHEAD } from "./switchboard.ts";
+
+const MAX_HELD_BYTES = 64 * 1024 * 1024;
+
+interface Held {
+  readonly side: Side;
+  message: Outgoing;
+}
+
+/** One version's view of the broker. */
+export interface Version extends Standing {
+  readonly connect: Connector;
+  readonly sides: Set<Side>;
+  readonly held: Held[];
+}
+
+function registers({ side, message }: Held): boolean {
+  return message.topic === CLIENTS_PREFIX + side.link.clientId && message.payload.length > 0;
+}
+
+export class Handover {
+  readonly #links = new Map<string, SharedLink>();
+  readonly #closing = new Set<Promise<void>>();
+
+  constructor(private readonly connect: Connector) {}
+
+  /** The topics that are registered now. */
+  get registered(): string[] {
+    return [...this.#links.values()].flatMap((link) => [...link.registration.topics.keys()]);
+  }
+
+  /** A version that is live at once, or else loads beside the live one. */
+  begin(state: "live" | "loading"): Version {
+    let heldBytes = 0;
+    const hold = (side: Side, message: Outgoing): Promise<void> => {
+      heldBytes += OVERHEAD + message.topic.length + message.payload.length;
+      if (heldBytes > MAX_HELD_BYTES) {
+        const text = `Nothing was published to ${quote(message.topic)}: a version that is ` +
+          "loading may write at most 64 MiB.";
+        return Promise.reject(new PublishError("overflow", text));
+      }
+      // Only the last registration goes out, or topics would drop out of the listings and return.
+      const held = { side, message };
+      const earlier = registers(held) && version.held.find((o) => o.side === side && registers(o));
+      if (earlier) earlier.message = message;
+      else version.held.push(held);
+      return Promise.resolve();
+    };
+    const connect: Connector = (session, listener) => {
+      const link = this.#links.get(session.clientId) ?? new SharedLink(this.connect, session);
+      this.#links.set(session.clientId, link);
+      const side = link.join(version, listener);
+      version.sides.add(side);
+      return {
+        publish(message) {
+          if (version.state === "loading") return hold(side, message);
+          return version.state === "gone" ? Promise.resolve() : link.publish(message);
+        },
+        subscribe: (id, subscription) => link.subscribe(side, id, subscription),
+        unsubscribe: (id) => link.unsubscribe(side, id),
+        close: async () => {
+          side.isClosed = true;
+          if (version.state !== "loading") await this.#leave(version, side);
+        },
+      };
+    };
+    const version: Version = { state, missed: [], connect, sides: new Set(), held: [] };
+    return version;
+  }
+
+  /** Ends `old` without a trace on the broker, and sends what `next` has written. */
+  commit(old: Version, next: Version, report: (thrown: unknown) => void): void {
+    const entries = new Map<string, TopicEntry>(
+      next.held.filter(registers).flatMap((held) => [
+        ...readRegistration(held.message.payload).topics,
+      ]),
+    );
+    const unchanged = new Map([...old.sides].flatMap(({ link }) => [...link.written]));
+    old.state = "gone";
+    next.state = "live";
+    for (const side of old.sides) {
+      const isKept = [...next.sides].some(({ link }) => link === side.link);
+      if (!isKept) this.#unregister(side.link, entries);
+      this.#leave(old, side);
+    }
+    for (const { side, message } of next.held.splice(0)) {
+      // To those who watch a property, its own value over again would be a change.
+      const isSame = message.retain && sameBytes(message.payload, unchanged.get(message.topic));
+      unchanged.delete(message.topic);
+      if (isSame) side.link.written.set(message.topic, message.payload);
+      else side.link.publish(message).catch(report);
+    }
+    for (const side of next.sides) if (side.isClosed) this.#leave(next, side);
+  }
+
+  /** Forgets `next` and all it wrote, and gives `old` what it missed. */
+  abandon(old: Version, next: Version): void {
+    next.state = "gone";
+    for (const side of next.sides) this.#leave(next, side);
+    old.state = "live";
+    for (const deliver of old.missed.splice(0)) deliver();
+  }
+
+  /** Resolves when the links that are closing have closed. */
+  async flushed(): Promise<void> {
+    await Promise.all(this.#closing);
+  }
+
+  /** The new version has no such client. The registrar must spare the topics that it took over. */
+  #unregister(link: SharedLink, takenOver: Map<string, TopicEntry>): void {
+    const { description, topics } = link.registration;
+    const left = new Map([...topics].filter(([topic]) => !takenOver.has(topic)));
+    const topic = CLIENTS_PREFIX + link.clientId;
+    for (const payload of [writeRegistration({ description, topics: left }), new Uint8Array(0)]) {
+      link.publish({ topic, payload, retain: true, qos: 2 }).catch(() => {}); // The will follows.
+    }
+  }
+
+  async #leave(version: Version, side: Side): Promise<void> {
+    if (!version.sides.delete(side) || side.link.leave(side) > 0) return;
+    this.#links.delete(side.link.clientId);
+    const closing = side.link.close();
+    this.#closing.add(closing);
+    await closing;
+    this.#closing.delete(closing);
+  }
+}

@@ -1,0 +1,106 @@
+/** Replaces a running script with its saved version, for `--watch`. */
+
+import type { Connector } from "../../src/qth/transport.ts";
+import { messageOf, quote } from "../../src/value/printable.ts";
+import { type FileWatch, watchFiles } from "./file_watch.ts";
+import { Handover, type Version } from "./handover.ts";
+import { type Ending, Instance, randomSeed, type Script } from "./instance.ts";
+import { realPath } from "./modules.ts";
+import { within } from "./timeout.ts";
+
+const LOAD_LIMIT = 60_000;
+/** Without a broker a version never settles, and takes over after this long. */
+const SETTLE_LIMIT = 5000;
+
+interface Run {
+  readonly instance: Instance;
+  readonly version: Version;
+  readonly files: Set<string>;
+}
+
+/** Whether a file holds nothing, as it does for a moment while some editors save it. */
+function isBlank(path: string): boolean {
+  try {
+    return Deno.statSync(path).size === 0;
+  } catch {
+    return false;
+  }
+}
+
+export class Reloader {
+  readonly files: FileWatch;
+  readonly #handover: Handover;
+  #idSeed = 0;
+  #current: Run | undefined;
+
+  constructor(private readonly script: Script, connect: Connector) {
+    this.#handover = new Handover(connect);
+    this.files = watchFiles((folder, thrown) =>
+      script.output.report(`will miss saves in ${quote(folder, 300)}: ${messageOf(thrown)}`)
+    );
+  }
+
+  /** The version that is in charge. */
+  get instance(): Instance {
+    return this.#current!.instance;
+  }
+
+  /** Starts the script when no version of it is running. */
+  start(): Instance {
+    this.files.reset();
+    this.#idSeed = randomSeed();
+    this.#current = this.#run("live");
+    return this.instance;
+  }
+
+  /** Loads the saved version beside the running one, which it replaces. Gives its ending if not. */
+  async reload(cancelled: Promise<unknown>): Promise<Ending | undefined> {
+    this.files.reset();
+    if (isBlank(this.script.path)) return { code: 1, problem: "is empty." };
+    const old = this.#current!;
+    const next = this.#run("loading");
+    const { instance } = next;
+    const loaded = Promise.race([instance.reaches("loaded"), instance.reaches("lingering")]);
+    const ready = loaded.then(() => within(SETTLE_LIMIT, instance.request("settle")));
+    const isReady = await within(
+      LOAD_LIMIT,
+      Promise.race([ready.then(() => true), cancelled.then(() => false)]),
+    );
+    if (!isReady) instance.end({ code: 1, problem: "had not finished loading." });
+    if (!instance.isOver) {
+      old.version.state = "leaving";
+      await old.instance.request("drain");
+    }
+    // A script that has done its work and ended has loaded too.
+    const ending = instance.isOver ? await instance.ended : undefined;
+    if (ending?.problem) {
+      this.#handover.abandon(old.version, next.version);
+      await this.#handover.flushed();
+      return ending;
+    }
+    this.#handover.commit(old.version, next.version, (thrown) => {
+      this.script.output.report(`lost a write: ${messageOf(thrown)}`);
+    });
+    old.instance.end({ code: 0 });
+    this.#current = next;
+    this.files.keepOnly(next.files);
+    await this.#handover.flushed();
+  }
+
+  #run(state: "live" | "loading"): Run {
+    const version = this.#handover.begin(state);
+    const files = new Set<string>();
+    const instance = new Instance(this.script, {
+      connect: version.connect,
+      idSeed: this.#idSeed,
+      inherited: this.#handover.registered,
+      onModule: (named) => {
+        for (const path of [named, realPath(named)]) {
+          files.add(path);
+          this.files.add(path);
+        }
+      },
+    });
+    return { instance, version, files };
+  }
+}

@@ -1,0 +1,151 @@
+/** One connection that two versions of a script can use at once. */
+
+import { CLIENTS_PREFIX } from "../../src/qth/topics.ts";
+import type {
+  Connector,
+  Incoming,
+  Outgoing,
+  Session,
+  Subscription,
+  Transport,
+  TransportListener,
+} from "../../src/qth/transport.ts";
+import { readRegistration, type Registered } from "./registrations.ts";
+
+/** Larger values are not remembered, and so are published again after a reload. */
+const MAX_REMEMBERED_BYTES = 4096;
+
+/** Where a version stands. One that is `leaving` may still write, but hears no more messages. */
+export interface Standing {
+  state: "loading" | "live" | "leaving" | "gone";
+  /** The deliveries that were kept from it for the sake of the next version. */
+  readonly missed: (() => void)[];
+}
+
+/** A version's client on a link. */
+export interface Side {
+  readonly link: SharedLink;
+  readonly version: Standing;
+  readonly listener: TransportListener;
+  /** The link's id for each of the client's subscriptions. */
+  readonly ids: Map<number, number>;
+  isClosed: boolean;
+}
+
+interface Route {
+  readonly side: Side;
+  readonly id: number;
+  readonly upkeep: boolean;
+}
+
+const UNREGISTERED: Registered = { description: null, topics: new Map() };
+
+export class SharedLink {
+  readonly clientId: string;
+  registration: Registered = UNREGISTERED;
+  /** The last payload of each property that this client alone publishes. */
+  readonly written: Map<string, Uint8Array> = new Map();
+  readonly #transport: Transport;
+  readonly #sides = new Set<Side>();
+  readonly #routes = new Map<number, Route>();
+  #lastId = 0;
+  #online = false;
+
+  constructor(connect: Connector, session: Session) {
+    this.clientId = session.clientId;
+    this.#transport = connect(session, {
+      connected: () => this.#linkChanged(true),
+      disconnected: () => this.#linkChanged(false),
+      message: (message, ids) => this.#receive(message, ids),
+      synced: (ids) => {
+        for (const [side, routes] of this.#bySide(ids)) {
+          this.#inTurn(side, false, () => side.listener.synced(routes.map(({ id }) => id)));
+        }
+      },
+      refused: (id, reason) => {
+        const route = this.#routes.get(id);
+        route?.side.listener.refused(route.id, reason);
+      },
+    });
+  }
+
+  join(version: Standing, listener: TransportListener): Side {
+    const side = { link: this, version, listener, ids: new Map(), isClosed: false };
+    this.#sides.add(side);
+    if (this.#online) queueMicrotask(() => listener.connected());
+    return side;
+  }
+
+  /** Returns how many sides are left. */
+  leave(side: Side): number {
+    for (const id of side.ids.keys()) this.unsubscribe(side, id);
+    this.#sides.delete(side);
+    return this.#sides.size;
+  }
+
+  publish(message: Outgoing): Promise<void> {
+    const { topic, payload, retain } = message;
+    if (topic === CLIENTS_PREFIX + this.clientId) {
+      this.registration = payload.length > 0 ? readRegistration(payload) : UNREGISTERED;
+      for (const topic of this.written.keys()) if (!this.#isSole(topic)) this.written.delete(topic);
+    } else if (retain && this.#isSole(topic)) {
+      if (payload.length <= MAX_REMEMBERED_BYTES) this.written.set(topic, payload);
+      else this.written.delete(topic);
+    }
+    return this.#transport.publish(message);
+  }
+
+  subscribe(side: Side, id: number, subscription: Subscription): void {
+    if (!this.#sides.has(side)) return;
+    side.ids.set(id, ++this.#lastId);
+    this.#routes.set(this.#lastId, { side, id, upkeep: subscription.upkeep === true });
+    this.#transport.subscribe(this.#lastId, subscription);
+  }
+
+  unsubscribe(side: Side, id: number): void {
+    const own = side.ids.get(id);
+    if (own === undefined) return;
+    side.ids.delete(id);
+    this.#routes.delete(own);
+    this.#transport.unsubscribe(own);
+  }
+
+  close(): Promise<void> {
+    return this.#transport.close();
+  }
+
+  #isSole(topic: string): boolean {
+    return this.registration.topics.get(topic)?.behaviour === "PROPERTY-1:N";
+  }
+
+  #linkChanged(online: boolean): void {
+    this.#online = online;
+    for (const { listener } of this.#sides) listener[online ? "connected" : "disconnected"]();
+  }
+
+  #bySide(ids: readonly number[]): Map<Side, Route[]> {
+    return Map.groupBy(ids.flatMap((id) => this.#routes.get(id) ?? []), ({ side }) => side);
+  }
+
+  #receive(message: Incoming, ids: readonly number[]): void {
+    const sides = this.#bySide(ids);
+    const isTaken = !message.retain &&
+      [...sides].some(([{ version, isClosed }, routes]) =>
+        version.state === "loading" && !isClosed && routes.some(({ upkeep }) => !upkeep)
+      );
+    for (const [side, routes] of sides) {
+      const deliver = (): void => side.listener.message(message, routes.map(({ id }) => id));
+      // A live message that only the old version wants need not wait.
+      if (!message.retain && !isTaken && side.version.state === "live") deliver();
+      else this.#inTurn(side, isTaken, deliver);
+    }
+  }
+
+  /** Delivers now, unless that would overtake what the version has missed. */
+  #inTurn({ version }: Side, isTaken: boolean, deliver: () => void): void {
+    const { state, missed } = version;
+    const waits = state === "leaving" || (state === "live" && (isTaken || missed.length > 0));
+    if (waits) missed.push(deliver);
+    else deliver();
+  }
+}

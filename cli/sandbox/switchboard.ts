@@ -1,0 +1,168 @@
+/** The host's end of a script's transports. It bounds what the script can make the host hold. */
+
+import { NO_BYTES } from "../../src/qth/payload.ts";
+import { CLIENTS_PREFIX } from "../../src/qth/topics.ts";
+import {
+  type ConnectionOptions,
+  type Connector,
+  PublishError,
+  type Transport,
+} from "../../src/qth/transport.ts";
+import { messageOf, quote } from "../../src/value/printable.ts";
+import { checkClient } from "./clients.ts";
+import { detached, MAX_CLIENTS, type Notice, type Request, type TopicGrants } from "./protocol.ts";
+
+/** The most that a script's unsent messages and subscriptions may weigh. */
+const MAX_HELD_BYTES = 256 * 1024 * 1024;
+/** Roughly what the host spends on a message or a subscription, beyond its bytes. */
+export const OVERHEAD = 256;
+const MAX_SUBSCRIPTIONS = 100_000;
+
+type Of<Kind> = Extract<Request, [Kind, ...unknown[]]>;
+
+interface Link {
+  readonly clientId: string;
+  readonly transport: Transport;
+  /** The weight of each subscription. */
+  readonly subscriptions: Map<number, number>;
+  /** While offline: the bytes of each topic's unsent retained message, which the next replaces. */
+  readonly replaceable: Map<string, { bytes: number }>;
+  lastId: number;
+  online: boolean;
+  registered: boolean;
+  closing?: Promise<void>;
+}
+
+/** One script's links. A method throws if the script asks for what it may not have. */
+export class Switchboard {
+  readonly #links = new Map<number, Link>();
+  #heldBytes = 0;
+  #subscriptions = 0;
+
+  constructor(
+    private readonly connect: Connector,
+    private readonly grants: TopicGrants,
+    private readonly idSeed: number,
+    private readonly tell: (notice: Notice) => void,
+  ) {}
+
+  open(number: number, clientId: string, wishes: ConnectionOptions): void {
+    const { tell } = this;
+    const options = checkClient(clientId, wishes, this.idSeed, this.grants);
+    if (this.#links.size >= MAX_CLIENTS) {
+      throw new RangeError(`A script may have at most ${MAX_CLIENTS} clients open at once.`);
+    }
+    const isTaken = [...this.#links.values()].some((link) => link.clientId === clientId);
+    if (isTaken || this.#links.has(number)) {
+      throw new Error(`The client ${quote(clientId)} is open already.`);
+    }
+    const linkChanged = (online: boolean): void => {
+      link.online = online;
+      link.replaceable.clear();
+      tell([online ? "connected" : "disconnected", number]);
+    };
+    const transport = this.connect({ clientId, willTopic: CLIENTS_PREFIX + clientId, options }, {
+      connected: () => linkChanged(true),
+      disconnected: () => linkChanged(false),
+      message: ({ topic, payload, retain }, ids) =>
+        tell(["message", number, topic, detached(payload), retain, ids]),
+      synced: (ids) => tell(["synced", number, ids]),
+      refused: (id, reason) => tell(["refused", number, id, reason]),
+    });
+    const link: Link = {
+      clientId,
+      transport,
+      subscriptions: new Map(),
+      replaceable: new Map(),
+      lastId: -1,
+      online: false,
+      registered: false,
+    };
+    this.#links.set(number, link);
+  }
+
+  publish([, number, ticket, topic, payload, retain, qos, expireAfter]: Of<"publish">): void {
+    const link = this.#links.get(number);
+    if (link === undefined || link.closing) {
+      const text = `Nothing was published to ${quote(topic)}: the client is closed.`;
+      return this.tell(["unsent", ticket, "closed", text]);
+    }
+    const held = { bytes: topic.length + payload.length };
+    if (this.#heldBytes + held.bytes > MAX_HELD_BYTES) {
+      const text = `Nothing was published to ${quote(topic)}: the script's unsent messages are ` +
+        "over the limit of 256 MiB.";
+      return this.tell(["unsent", ticket, "overflow", text]);
+    }
+    this.#heldBytes += OVERHEAD + held.bytes;
+    if (retain && !link.online) {
+      const replaced = link.replaceable.get(topic) ?? { bytes: 0 };
+      this.#heldBytes -= replaced.bytes;
+      replaced.bytes = 0;
+      link.replaceable.set(topic, held);
+    }
+    if (retain && topic === CLIENTS_PREFIX + link.clientId) link.registered = payload.length > 0;
+    const over = (notice: Notice): void => {
+      this.#heldBytes -= OVERHEAD + held.bytes;
+      if (link.replaceable.get(topic) === held) link.replaceable.delete(topic);
+      this.tell(notice);
+    };
+    link.transport.publish({ topic, payload, retain, qos, expireAfter }).then(
+      () => over(["sent", ticket]),
+      (thrown) => {
+        const failure = thrown instanceof PublishError ? thrown.failure : "refused";
+        over(["unsent", ticket, failure, messageOf(thrown)]);
+      },
+    );
+  }
+
+  subscribe([, number, id, subscription]: Of<"subscribe">): void {
+    const link = this.#links.get(number);
+    if (link === undefined || link.closing) return;
+    if (id <= link.lastId) throw new RangeError(`The subscription id ${id} is not new.`);
+    link.lastId = id;
+    const bytes = OVERHEAD + subscription.filter.length + (subscription.share?.length ?? 0);
+    if (this.#subscriptions >= MAX_SUBSCRIPTIONS || this.#heldBytes + bytes > MAX_HELD_BYTES) {
+      const text = `Cannot subscribe to ${quote(subscription.filter)}: the script is at its ` +
+        "limit of 100,000 subscriptions or 256 MiB.";
+      return this.tell(["refused", number, id, text]);
+    }
+    link.subscriptions.set(id, bytes);
+    this.#subscriptions++;
+    this.#heldBytes += bytes;
+    link.transport.subscribe(id, subscription);
+  }
+
+  unsubscribe(number: number, id: number): void {
+    const link = this.#links.get(number);
+    if (link && !link.closing && this.#forget(link, id)) link.transport.unsubscribe(id);
+  }
+
+  /** Flushes and disconnects a link, and unregisters it if the script has not. */
+  close(number: number): Promise<void> {
+    const link = this.#links.get(number);
+    if (link === undefined) return Promise.resolve();
+    if (link.closing) return link.closing;
+    for (const id of link.subscriptions.keys()) this.#forget(link, id);
+    if (link.registered) {
+      const topic = CLIENTS_PREFIX + link.clientId;
+      // If this cannot be sent the link is down, and the will says the same.
+      link.transport.publish({ topic, payload: NO_BYTES, retain: true, qos: 2 }).catch(() => {});
+    }
+    return link.closing = link.transport.close().then(() => {
+      this.#links.delete(number);
+      this.tell(["closed", number]);
+    });
+  }
+
+  async closeAll(): Promise<void> {
+    await Promise.all([...this.#links.keys()].map((number) => this.close(number)));
+  }
+
+  #forget(link: Link, id: number): boolean {
+    const bytes = link.subscriptions.get(id);
+    if (bytes === undefined) return false;
+    this.#heldBytes -= bytes;
+    this.#subscriptions--;
+    return link.subscriptions.delete(id);
+  }
+}

@@ -1,0 +1,49 @@
+/** Decides what `--allow-publish` and `--allow-subscribe` cover, and words the refusals. */
+
+import { CLIENTS_PREFIX, matches } from "../../src/qth/topics.ts";
+import { printable, quote } from "../../src/value/printable.ts";
+import type { TopicGrants } from "./protocol.ts";
+
+type Direction = "publish" | "subscribe";
+
+/** Whether every topic that `wanted` matches is matched by `granted` too. */
+export function covers(granted: string, wanted: string): boolean {
+  if (wanted[0] === "$" && granted[0] !== "$") return false;
+  const outer = granted.split("/");
+  // No topic has zero levels, so these two are the same filter.
+  const inner = wanted === "#" ? ["+", "#"] : wanted.split("/");
+  for (const [i, level] of outer.entries()) {
+    if (level === "#") return true;
+    if (i >= inner.length || inner[i] === "#") return false;
+    if (level !== "+" && level !== inner[i]) return false;
+  }
+  return outer.length === inner.length;
+}
+
+export function maySubscribe({ subscribe }: TopicGrants, filter: string): boolean {
+  return subscribe?.some((granted) => covers(granted, filter)) ?? true;
+}
+
+/** A registration speaks for a client, so it is open only to a filter that spells out its folder. */
+export function mayPublish({ publish, anyClient }: TopicGrants, topic: string): boolean {
+  if (anyClient || !topic.startsWith(CLIENTS_PREFIX)) {
+    return publish?.some((granted) => matches(granted, topic)) ?? true;
+  }
+  return (publish ?? []).some((granted) =>
+    granted.startsWith(CLIENTS_PREFIX) && matches(granted, topic)
+  );
+}
+
+/** The flag to add, as it would be typed. Without a list yet, the first would close all else. */
+export function flagFor(grants: TopicGrants, kind: Direction, filter: string): string {
+  const list = printable(`${grants[kind] ? "" : "#,"}${filter.slice(0, 200)}`);
+  return `--allow-${kind}=${
+    /^[\w/+.-]+$/.test(list) ? list : `'${list.replaceAll("'", "'\\''")}'`
+  }`;
+}
+
+/** The sentence that refuses a topic or a filter. */
+export function refusal(grants: TopicGrants, kind: Direction, filter: string): string {
+  const action = kind === "publish" ? "Publishing" : "Subscribing";
+  return `${action} to ${quote(filter)} needs ${flagFor(grants, kind, filter)}.`;
+}

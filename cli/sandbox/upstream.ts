@@ -1,0 +1,55 @@
+/** The broker that the host connects scripts to. Its address and login stay in the host. */
+
+import { mqttConnector } from "../../src/qth/mqtt/connect.ts";
+import { resolveSettings } from "../../src/qth/mqtt/settings.ts";
+import type { Connector } from "../../src/qth/transport.ts";
+import { messageOf } from "../../src/value/printable.ts";
+import { type Flags, UsageError } from "../command.ts";
+import { connectionOptions } from "../connection_flags.ts";
+import { integerFlag } from "../flag_values.ts";
+
+const MQTT_PORT = 1883;
+
+export interface Upstream extends AsyncDisposable {
+  /** A connector whose changes of state are told to `say`. */
+  connector(say: (line: string) => void): Connector;
+}
+
+/** Takes the environment as it is now, and removes the secrets that `--allow-env` would show. */
+export function takeEnvironment(): Readonly<Record<string, string>> {
+  const environment = Deno.env.toObject();
+  Deno.env.delete("QTH_PASSWORD");
+  if (/[@?]/.test(environment.QTH_URL ?? "")) Deno.env.delete("QTH_URL");
+  return environment;
+}
+
+/** The broker that the flags and the environment name. Throws now if they are bad. */
+export function remoteUpstream(flags: Flags, variables: Record<string, string>): Upstream {
+  const chosen = connectionOptions(flags);
+  const environment = (name: string): string | undefined => variables[name];
+  try {
+    resolveSettings(chosen, environment);
+  } catch (thrown) {
+    throw new UsageError(messageOf(thrown));
+  }
+  return {
+    connector(say) {
+      const connect = mqttConnector({ environment, onStatus: ({ message }) => say(message) });
+      return (session, listener) =>
+        connect({ ...session, options: { ...session.options, ...chosen } }, listener);
+    },
+    [Symbol.asyncDispose]: () => Promise.resolve(),
+  };
+}
+
+/** A broker in this process, on loopback: at `--port`, or else at the usual port if that is free. */
+export async function embeddedUpstream(flags: Flags): Promise<Upstream> {
+  const port = integerFlag(flags, "port", 0, 65_535);
+  const { startBroker } = await import("../broker/start.ts");
+  const broker = await startBroker({ port: port ?? MQTT_PORT }).catch((thrown) => {
+    if (port !== undefined) throw thrown;
+    return startBroker({ port: 0 });
+  });
+  console.error("%s", `qth-yarp: The embedded broker is listening at ${broker.url}.`);
+  return { connector: () => broker.connect, [Symbol.asyncDispose]: () => broker.close() };
+}

@@ -1,0 +1,113 @@
+/** The entry of the thread that runs one script. */
+
+import { workerData } from "node:worker_threads";
+import { allSettled, closeAll } from "../../../src/qth/lifecycle.ts";
+import { openPeers } from "../../../src/qth/peer.ts";
+import { setRunner } from "../../../src/qth/runner.ts";
+import type { Connector } from "../../../src/qth/transport.ts";
+import { diskFiles } from "../../../src/storage/disk.ts";
+import { memoryFiles, setFiles } from "../../../src/storage/files.ts";
+import { releaseTimers } from "../../../src/time/clock.ts";
+import { type Briefing, idSuffix, type Lines, type Milestone, type Notice } from "../protocol.ts";
+import { openBridge } from "./bridge.ts";
+import { openChannel } from "./channel.ts";
+import { confine, replace } from "./confine.ts";
+import { installLoader } from "./loader.ts";
+import { describeThrown, onUncaught, redirectOutput } from "./output.ts";
+import { prepareReplay } from "./replay.ts";
+
+/** A module that has not ended after this long is taken to be waiting on purpose. */
+const LINGERING_AFTER = 3000;
+
+// A replay replaces the timers, and a script may replace anything.
+const { clearTimeout, setImmediate, setTimeout } = globalThis;
+const { exit } = Deno;
+
+const { briefing, lines }: { briefing: Briefing; lines: Lines } = workerData;
+const channel = openChannel(lines, hear);
+const bridge = openBridge(channel);
+const loaded = Promise.withResolvers<void>();
+const stopped = Promise.withResolvers<void>();
+const signalListeners = new Map<Deno.Signal | undefined, Set<() => void>>();
+let awaitsStop = false;
+
+function reach(milestone: Milestone): void {
+  channel.send(["reached", milestone]);
+}
+
+function hear(notice: Notice): void {
+  switch (notice[0]) {
+    case "stop":
+      return stop(notice[1]);
+    case "settle":
+      return void allSettled().then(() => reach("settled"));
+    case "drain":
+      return void setImmediate(reach, "drained");
+    default:
+      return bridge.hear(notice);
+  }
+}
+
+function crash(thrown: unknown): never {
+  channel.send(["failed", describeThrown(thrown)]);
+  channel.flush();
+  return exit(1);
+}
+
+/** As under `deno run`, a script that expects a signal ends by itself, and any other at once. */
+function stop(signal?: Deno.Signal): void {
+  const listeners = [...signalListeners.get(signal) ?? []];
+  releaseTimers();
+  stopped.resolve();
+  for (const listener of listeners) queueMicrotask(listener);
+  if (!awaitsStop && listeners.length === 0) closeAll().then(() => exit());
+}
+
+function runWith(connect: Connector): void {
+  const inherited = new Set(briefing.inherited);
+  setRunner({
+    connect,
+    untilStopped() {
+      awaitsStop = true;
+      loaded.resolve();
+      return stopped.promise.then(channel.hold());
+    },
+    idSuffix(name) {
+      const taken = new Set([...openPeers].map(({ clientId }) => clientId));
+      for (let n = 0;; n++) {
+        const suffix = idSuffix(briefing.idSeed, n);
+        if (!taken.has(`${name}-${suffix}`)) return suffix;
+      }
+    },
+    inherits: (topic) => inherited.has(topic),
+  });
+}
+
+// Signals are the host's. It passes on the two that end a run.
+replace(Deno, "addSignalListener", (signal: Deno.Signal, listener: () => void) => {
+  signalListeners.set(signal, (signalListeners.get(signal) ?? new Set()).add(listener));
+});
+replace(Deno, "removeSignalListener", (signal: Deno.Signal, listener: () => void) => {
+  signalListeners.get(signal)?.delete(listener);
+});
+replace(Deno, "args", briefing.args);
+replace(Deno, "mainModule", briefing.url);
+addEventListener("unload", channel.flush);
+onUncaught(crash);
+confine(briefing.access);
+redirectOutput(channel);
+installLoader(briefing, (url) => channel.ask(["module", url]) as string);
+
+if (briefing.dryRun) setFiles(memoryFiles(diskFiles));
+const replay = briefing.replay && prepareReplay(briefing.replay, channel);
+runWith(replay?.connect ?? bridge.connect);
+
+const lingering = new Promise<void>((resolve) => {
+  const timer = setTimeout(resolve, LINGERING_AFTER);
+  if (replay) loaded.promise.then(() => clearTimeout(timer));
+  else Deno.unrefTimer(timer);
+});
+lingering.then(() => reach("lingering"));
+loaded.promise.then(() => reach("loaded"));
+import(briefing.url).then(() => loaded.resolve(), crash);
+if (replay) Promise.race([loaded.promise, lingering]).then(() => replay.play(stop)).catch(crash);

@@ -1,0 +1,86 @@
+/** Sends a script's output and its uncaught errors to the host. */
+
+import process from "node:process";
+import { quote } from "../../../src/value/printable.ts";
+import { MAX_TEXT, type Stream } from "../protocol.ts";
+import type { Channel } from "./channel.ts";
+import { replace } from "./confine.ts";
+
+type ConsoleClass = new (print: (text: string, level: number) => void) => Console;
+
+/** This file's folder's parent when run from source, and else the bundle. */
+const OWN_CODE = import.meta.url.endsWith(".ts")
+  ? ["../", "../../../src/"].map((path) => new URL(path, import.meta.url).href)
+  : [import.meta.url];
+
+// Taken now, because confinement removes it. No public class formats as Deno's console does.
+const DenoConsole: ConsoleClass = Reflect.get(Deno, Reflect.get(Deno, "internal")).Console;
+
+/** Routes the console, `Deno.stdout` and `process.stdout`, and their `stderr` twins. */
+export function redirectOutput(channel: Channel): void {
+  function print(stream: Stream, text: string): void {
+    for (let start = 0; start < text.length; start += MAX_TEXT) {
+      channel.send(["print", stream, text.slice(start, start + MAX_TEXT)]);
+      channel.flush();
+    }
+  }
+
+  Object.assign(
+    console,
+    new DenoConsole((text, level) => print(level > 1 ? "stderr" : "stdout", text)),
+  );
+  for (const stream of ["stdout", "stderr"] as const) {
+    const decoder = new TextDecoder();
+    const writeSync = (bytes: Uint8Array): number => {
+      print(stream, decoder.decode(bytes, { stream: true }));
+      return bytes.length;
+    };
+    let writable: WritableStream<Uint8Array> | undefined;
+    replace(Deno, stream, {
+      writeSync,
+      write: (bytes: Uint8Array) => Promise.resolve(writeSync(bytes)),
+      isTerminal: () => false,
+      close() {},
+      get writable() {
+        return writable ??= new WritableStream({ write: (bytes) => void writeSync(bytes) });
+      },
+    });
+    replace(process, stream, {
+      isTTY: false,
+      write(chunk: string | Uint8Array, ...rest: unknown[]) {
+        if (typeof chunk === "string") print(stream, chunk);
+        else writeSync(chunk);
+        const done = rest.at(-1);
+        if (typeof done === "function") queueMicrotask(() => done());
+        return true;
+      },
+    });
+  }
+}
+
+/** An error as Deno shows it, without the frames of the runtime and of this library. */
+export function describeThrown(thrown: unknown): string {
+  if (!(thrown instanceof Error)) return `Uncaught ${quote(thrown, 1000)}`;
+  const isForeign = (line: string): boolean =>
+    /^\s+at /.test(line) &&
+    (/[( ](ext|node):|<anonymous>\)$/.test(line) || OWN_CODE.some((url) => line.includes(url)));
+  const lines = Deno.inspect(thrown).split("\n").filter((line) => !isForeign(line));
+  return lines.join("\n").slice(0, MAX_TEXT);
+}
+
+/** Calls `crash` with whatever is thrown or rejected, unless a listener of the script handles it. */
+export function onUncaught(crash: (thrown: unknown) => void): void {
+  function intercept(event: Event, thrown: unknown, nodeEvents: string[]): void {
+    if (nodeEvents.some((name) => process.listenerCount(name) > 0)) return;
+    // Deno would print the error itself, unescaped. The script's listeners come after this one.
+    event.preventDefault();
+    let handled = false;
+    event.preventDefault = () => handled = true;
+    queueMicrotask(() => handled || crash(thrown));
+  }
+  addEventListener("error", (event) => intercept(event, event.error, ["uncaughtException"]));
+  addEventListener(
+    "unhandledrejection",
+    (event) => intercept(event, event.reason, ["unhandledRejection", "uncaughtException"]),
+  );
+}

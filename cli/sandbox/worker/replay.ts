@@ -1,0 +1,49 @@
+/** Plays a log to the script, on a network in memory and in virtual time. */
+
+import { memoryFiles, setFiles } from "../../../src/storage/files.ts";
+import type { Connector } from "../../../src/qth/transport.ts";
+import { MemoryNetwork } from "../../../src/testing/network.ts";
+import { VirtualClock } from "../../../src/testing/virtual_clock.ts";
+import { setClock } from "../../../src/time/clock.ts";
+import { guard } from "../guard.ts";
+import { type Briefing, detached, type Logged } from "../protocol.ts";
+import type { Channel } from "./channel.ts";
+import { virtualiseGlobals } from "./virtual_globals.ts";
+
+export interface Replay {
+  readonly connect: Connector;
+  /** Plays the whole log, and then calls `stop`. */
+  play(stop: () => void): Promise<void>;
+}
+
+/** Call this before the script loads. */
+export function prepareReplay(
+  { start, retained, grants }: NonNullable<Briefing["replay"]>,
+  channel: Channel,
+): Replay {
+  const clock = new VirtualClock(start);
+  setClock(clock);
+  virtualiseGlobals(clock);
+  setFiles(memoryFiles());
+
+  const network = new MemoryNetwork();
+  for (const message of retained) network.publish(message);
+  network.onPublish = ({ topic, payload, retain }) => {
+    channel.send(["replayed", clock.wall(), topic, detached(payload), retain]);
+  };
+
+  return {
+    // The host checks the grants too. Here they give the script the refusals of a live run.
+    connect: guard(network.connect, grants),
+    async play(stop) {
+      for (let chunk; (chunk = channel.ask(["log"]) as Logged[]).length > 0;) {
+        for (const message of chunk) {
+          await clock.advanceAsync(message.time - clock.wall());
+          if (message.topic !== "") network.publish(message);
+        }
+      }
+      await clock.advanceAsync(0);
+      stop();
+    },
+  };
+}
