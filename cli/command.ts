@@ -38,7 +38,7 @@ export interface Invocation {
 /** A subcommand of `qth-yarp`. */
 export interface Command {
   readonly name: string;
-  /** One line, for the list of commands. */
+  /** One line that starts in lower case, for the list of commands. */
   readonly summary: string;
   /** More, for the command's own help. */
   readonly details?: string;

@@ -78,7 +78,11 @@ function parseAs(command: Command, words: readonly string[]): Parsed {
   const own = words.slice(0, passesOn ? end : undefined)
     .map((word, i) => i < end && bare.includes(word) ? `${word}=${BARE}` : word);
 
-  const description = details ? `${summary}\n\n${details}` : summary;
+  const sentence = summary.replace(
+    /^(.)(.*?)\.?$/,
+    (_, first, more) => `${first.toUpperCase()}${more}.`,
+  );
+  const description = details ? `${sentence}\n\n${details}` : sentence;
   const parser = newParser(`${PROGRAM} ${name}`.trim(), description, examples);
   for (const { spelling, help } of command.arguments ?? []) parser.argument(spelling, help);
   for (const flag of flags) parser.addOption(optionFor(flag));

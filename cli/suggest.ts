@@ -15,13 +15,14 @@ function distance(a: string, b: string): number {
   return rows[a.length][b.length];
 }
 
-/** The names that a word without a slash is close to: a slip or two away, or their beginning. */
+/** The nearest of the names that a word without a slash begins, or is a slip or two away from. */
 export function closeNames(word: string, names: readonly string[]): string[] {
   if (/[/+#]/.test(word)) return [];
   const typed = word.toLowerCase();
-  return names.filter((name) => {
-    const slips = name.length < 6 ? 1 : 2;
-    if (typed.length >= 3 && name.startsWith(typed)) return true;
-    return typed.length <= name.length + slips && distance(typed, name) <= slips;
+  const slips = names.map((name) => {
+    if (typed.length >= 3 && name.startsWith(typed)) return 0;
+    const count = distance(typed, name);
+    return count <= (name.length < 6 ? 1 : 2) ? count : Infinity;
   });
+  return names.filter((_, i) => slips[i] < Infinity && slips[i] === Math.min(...slips));
 }

@@ -25,6 +25,8 @@ const NAME = "qth-yarp";
 export interface Link extends Subscriber {
   /** `--timeout` in milliseconds, if it was given. Infinity is for ever. */
   readonly timeout: number | undefined;
+  /** Resolves once MQTT.js is in. The time until then is not the broker's. */
+  readonly loaded: Promise<unknown>;
   /** Resolves once the link is up. */
   online(): Promise<void>;
   /** Resolves when the broker has the message. */
@@ -117,13 +119,14 @@ export function openLink(
         : `The broker at ${address} did not answer within ${waited}.`,
     );
   };
+  const loaded = import("mqtt").catch(() => {}); // The transport reports a failure.
   return {
     timeout,
+    loaded,
     inTime,
     fail: failed,
     async online() {
-      // The time that MQTT.js takes to load is not the broker's. The transport reports a failure.
-      if (!wasUp) await import("mqtt").catch(() => {});
+      if (!wasUp) await loaded;
       if (!isUp) await inTime(up.promise);
     },
     watch: (watcher) => connection.watch(watcher),

@@ -22,6 +22,7 @@ export async function liveTopics(prefix: string, given: Flags): Promise<Candidat
     const { promise: failure, reject } = Promise.withResolvers<never>();
     const link = openLink(flags, { failed: reject, remark() {} });
     const search = Promise.race([failure, link.online().then(() => completeTopic(link, prefix))]);
+    await Promise.race([search, link.loaded]);
     const items = await atMost(PATIENCE, search).finally(() => link.close()) ?? [];
     return items.map(({ path, isDirectory, entry }) => ({
       word: path,

@@ -46,7 +46,7 @@ fi`;
 
 const fish = `function __qth_yarp_complete
     set -l before (commandline -opc)
-    set -l typed (commandline -otc)
+    set -l typed (commandline -tc | string unescape)
     set -l answer (qth-yarp completions fish -- $before[2..-1] "$typed" 2>/dev/null)
     if test "$answer[1]" = files
         complete -C "__qth_yarp_files "(commandline -tc)

@@ -11,25 +11,31 @@ const encoder = new TextEncoder();
 /** Where the text came from, which decides how a string is quoted there. */
 type Origin = "argument" | "line";
 
-function stringExample(text: string, origin: Origin): string {
-  const json = printable(JSON.stringify(text.length > 40 || /^[[{"]/.test(text) ? "text" : text));
-  return origin === "line" ? json : `'${json.replaceAll("'", "'\\''")}'`;
+function adviceOn(text: string, origin: Origin): string {
+  const typed = (json: string): string =>
+    origin === "line" ? json : `'${json.replaceAll("'", "'\\''")}'`;
+  if (/^[[{]/.test(text)) {
+    return `write it whole on one line, with keys and strings in double quotes, as in ${
+      typed('{"mode": "away"}')
+    }`;
+  }
+  const example = text.length > 40 || text.startsWith('"') ? "text" : text;
+  return `write a string as ${typed(printable(JSON.stringify(example)))}`;
 }
 
 /** The text without the space around it. Throws unless it is strict JSON; `what` names it. */
 export function checkedJson(text: string, what: string, origin: Origin, orElse = ""): string {
   const json = text.trim();
+  let advice: string | undefined;
   try {
-    parseJson(json); // It has the limit on nesting, but lets NaN through.
+    parseJson(json);
+    // That has the limit on nesting, but lets Python's words for numbers through.
+    advice = "write null in place of NaN or Infinity";
     if (/NaN|Infinity/.test(json)) JSON.parse(json);
     return json;
   } catch (thrown) {
     if (thrown instanceof RangeError) throw new UsageError(`${what}: ${messageOf(thrown)}.`);
-    const advice = /^[[{]/.test(json)
-      ? `keys and strings need double quotes, as in ${
-        origin === "line" ? '{"mode": "away"}' : `'{"mode": "away"}'`
-      }`
-      : `write a string as ${stringExample(json, origin)}`;
+    advice ??= adviceOn(json, origin);
     throw new UsageError(`${what}, ${quote(text, 60)}, is not JSON: ${advice}${orElse}.`);
   }
 }

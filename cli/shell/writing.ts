@@ -1,6 +1,7 @@
 /** `set`, `send` and `delete`: from values to acknowledged messages. */
 
 import { NO_BYTES } from "../../src/qth/payload.ts";
+import { messageOf } from "../../src/value/printable.ts";
 import { UsageError } from "../command.ts";
 import type { Link } from "./link.ts";
 import type { Request } from "./request.ts";
@@ -39,13 +40,19 @@ export async function write(link: Link, request: Request, plan: Plan): Promise<n
   if (entry) await link.register(topic, entry);
   const underWay: Promise<void>[] = [];
   let taken = 0;
+  let confirmed = 0;
+  const withProgress = (thrown: unknown): unknown =>
+    confirmed === 0 ? thrown : new Error(
+      `${messageOf(thrown)} The broker confirmed the first ${confirmed} of the values.`,
+    );
   try {
     for await (const payload of plan.payloads) {
       if (underWay.length === WINDOW) await underWay.shift();
       // While the link is down, a property's newer value would replace the one that waits.
-      await link.online();
+      await link.online().catch((thrown) => Promise.reject(withProgress(thrown)));
+      const sent = link.publish({ topic, payload, retain: isProperty, qos: 2 });
       // A failure ends the command at once, even while it waits for the next line.
-      underWay.push(link.publish({ topic, payload, retain: isProperty, qos: 2 }).catch(link.fail));
+      underWay.push(sent.then(() => void confirmed++, (thrown) => link.fail(withProgress(thrown))));
       if (++taken === plan.limit) break;
     }
   } finally {

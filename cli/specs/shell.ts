@@ -37,7 +37,7 @@ function registration(behaviour: string): Flag[] {
 
 export const SHELL_COMMANDS: readonly Command[] = [{
   name: "ls",
-  summary: "List the topics in a directory",
+  summary: "list the topics in a directory",
   details: "It shows what is registered. Where no registrar runs, it shows the retained topics.",
   arguments: [{ spelling: "[directory]", help: "default: the root", completes: "topic" }],
   flags: [
@@ -53,7 +53,7 @@ export const SHELL_COMMANDS: readonly Command[] = [{
   load: () => import("../commands/ls.ts"),
 }, {
   name: "get",
-  summary: "Print a property's value",
+  summary: "print a property's value",
   arguments: [topic("a property, or a filter with + or #")],
   flags: [
     count("print this many values, waiting for changes; 0 is for ever (default: the current ones)"),
@@ -69,7 +69,7 @@ export const SHELL_COMMANDS: readonly Command[] = [{
   load: () => import("../commands/get.ts"),
 }, {
   name: "set",
-  summary: "Set a property",
+  summary: "set a property",
   arguments: [topic("a property"), VALUE],
   flags: [
     count("set it this many times, or take this many lines; 0 stays until interrupted"),
@@ -87,14 +87,14 @@ export const SHELL_COMMANDS: readonly Command[] = [{
   load: () => import("../commands/set.ts"),
 }, {
   name: "delete",
-  summary: "Delete a property",
+  summary: "delete a property",
   arguments: [topic("a property")],
   flags: [BROKER_TIMEOUT, FORCE, ...CONNECTION],
   examples: ["qth-yarp delete house/target"],
   load: () => import("../commands/delete.ts"),
 }, {
   name: "watch",
-  summary: "Print events as they happen",
+  summary: "print events as they happen",
   arguments: [topic("an event, or a filter with + or #")],
   flags: [
     count("stop after this many events; 0 is for ever (default 0)"),
@@ -110,7 +110,7 @@ export const SHELL_COMMANDS: readonly Command[] = [{
   load: () => import("../commands/watch.ts"),
 }, {
   name: "send",
-  summary: "Send an event",
+  summary: "send an event",
   arguments: [topic("an event"), VALUE],
   flags: [
     count("send it this many times, or take this many lines; 0 is for ever"),
@@ -124,7 +124,7 @@ export const SHELL_COMMANDS: readonly Command[] = [{
   load: () => import("../commands/send.ts"),
 }, {
   name: "completions",
-  summary: "Print a script that completes commands, flags and topics",
+  summary: "print a script that completes commands, flags and topics",
   arguments: [{
     spelling: "<shell>",
     help: "bash, zsh or fish",
@@ -142,7 +142,7 @@ export const SHELL_COMMANDS: readonly Command[] = [{
 /** `qth-yarp TOPIC [VALUE]`, which has no name and so is not among the commands. */
 export const TOPIC_COMMAND: Command = {
   name: "",
-  summary: "Get, set, watch or send, as the topic's registration says",
+  summary: "get, set, watch or send, as the topic's registration says",
   arguments: [topic("a property or an event"), {
     spelling: "[value]",
     help: "JSON to set or send, or - for one value per line of stdin",

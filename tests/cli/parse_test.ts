@@ -1,0 +1,48 @@
+import assert from "node:assert/strict";
+import { parse } from "../../cli/parse.ts";
+import { COMMANDS } from "../../cli/specs/all.ts";
+import { TOPIC_COMMAND } from "../../cli/specs/shell.ts";
+import { closeNames } from "../../cli/suggest.ts";
+
+function parsed(...words: string[]) {
+  const result = parse(COMMANDS, words, TOPIC_COMMAND);
+  assert.ok(typeof result === "object");
+  return [result.command.name, result.invocation.args, result.invocation.flags];
+}
+
+Deno.test("no words, or only flags, start the REPL", () => {
+  assert.deepEqual(parsed(), ["repl", [], {}]);
+  assert.deepEqual(parsed("--demo"), ["repl", [], { demo: true }]);
+  assert.deepEqual(parsed("-H", "get"), ["repl", [], { host: "get" }]);
+});
+
+Deno.test("flags may come before a command or a topic", () => {
+  assert.deepEqual(parsed("-H", "hub", "get", "ls"), ["get", ["ls"], { host: "hub" }]);
+  assert.deepEqual(parsed("-pc1", "--host=hub", "a/b", "-1"), ["", ["a/b", "-1"], {
+    prettyPrint: true,
+    count: "1",
+    host: "hub",
+  }]);
+  assert.deepEqual(parsed("-rd", "ls", "set", "t"), ["set", ["t"], {
+    register: true,
+    description: "ls",
+  }]);
+  assert.deepEqual(parsed("a/b", "--raw", "set"), ["", ["a/b", "set"], { raw: true }]);
+});
+
+Deno.test("a slip is close to its command, and an ordinary topic is close to none", () => {
+  const names = COMMANDS.map(({ name }) => name);
+  const slips = {
+    gte: "get",
+    SET: "set",
+    wacth: "watch",
+    del: "delete",
+    completion: "completions",
+  };
+  for (const [slip, name] of Object.entries(slips)) {
+    assert.deepEqual(closeNames(slip, names), [name]);
+  }
+  for (const topic of ["lamp", "bell", "fan", "get/", "#"]) {
+    assert.deepEqual(closeNames(topic, names), []);
+  }
+});
