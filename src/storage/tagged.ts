@@ -29,6 +29,9 @@ const TEMPORAL_TYPES = [
   "ZonedDateTime",
 ] as const;
 
+const TYPES_WITH_VALUE = ["bigint", "Date", "Map", "Object", "Set"]
+  .concat(TEMPORAL_TYPES.map((name) => `Temporal.${name}`));
+
 function checkNesting(depth: number): void {
   if (depth > MAX_NESTING) {
     throw new RangeError(`it is nested past the limit of ${MAX_NESTING} levels`);
@@ -101,6 +104,7 @@ export function fromTagged(data: unknown, depth = 1): unknown {
 
   const { $type, value } = data as { $type: string; value: unknown };
   if (CONSTANTS.has($type)) return CONSTANTS.get($type);
+  if (!TYPES_WITH_VALUE.includes($type)) throw new TypeError(`there is no $type ${quote($type)}`);
   if ($type === "Object" && isPlainObject(value)) return mapMembers(value, member);
   if ($type === "Set" && Array.isArray(value)) return new Set(value.map(member));
   if ($type === "Map" && Array.isArray(value)) {

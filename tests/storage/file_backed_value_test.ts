@@ -123,6 +123,7 @@ Deno.test("each corrupt file is kept aside under a name of its own, and reported
     ["21", /it should be \{ "version": 1, "value": … \}, but is 21/],
     [holding('"K\xfcche"'), /neither UTF-8 nor UTF-16/],
     [holding('{"$type": "Date", "value": "01/02/2026"}'), /"01\/02\/2026" is not .* "Date"/],
+    [holding('{"$type": "set", "value": []}'), /there is no \$type "set"/],
     [holding('{"$type": "bigint", "value": ""}'), /"" is not .* "bigint"/],
     [holding("[".repeat(9999) + "]".repeat(9999)), /limit of 200 levels/],
   ];
