@@ -89,6 +89,21 @@ function intercept(client: Client): void {
   });
 }
 
+/**
+ * Aedes counts on `read()` to empty the socket's buffer, but since Node 26 and in Deno it gives one
+ * chunk. A packet of a few hundred kilobytes would then stall its link for good.
+ */
+function readingAll(socket: Socket): Socket {
+  const read = socket.read.bind(socket);
+  socket.read = (size) => {
+    if (typeof size === "number") return read(size);
+    const chunks: Buffer[] = [];
+    for (let chunk; (chunk = read()) !== null;) chunks.push(chunk);
+    return chunks.length > 1 ? Buffer.concat(chunks) : chunks[0] ?? null;
+  };
+  return socket;
+}
+
 /** Serves `exchange` over MQTT 3.1.1, to anyone unless there is a `login`. */
 export async function serveMqtt(
   exchange: Exchange,
@@ -163,7 +178,7 @@ export async function serveMqtt(
   const clients = new Set<Client>();
   return {
     handle(socket) {
-      const client = aedes.handle(socket);
+      const client = aedes.handle(readingAll(socket));
       intercept(client);
       clients.add(client);
       socket.once("close", () => clients.delete(client));
