@@ -74,12 +74,16 @@ export let peerOf: (client: Client) => Peer;
  * asked for, that is reported to `onError` and its promise rejects; the promise need not be awaited.
  *
  * @example
- * ```ts no-run
- * import { Client } from "qth-yarp";
+ * ```ts
+ * import assert from "node:assert/strict";
+ * import { Client, testHarness } from "qth-yarp";
  *
+ * await using home = testHarness(); // Stands in for a broker.
  * const client = new Client("doorbell", "Rings the bell.");
  * await client.register("hall/bell", "EVENT-1:N", "The bell rang.");
  * await client.watchEvent("porch/button", () => client.sendEvent("hall/bell"));
+ * await home.sendEvent("porch/button");
+ * assert.deepEqual(home.published("hall/bell"), [null]);
  * ```
  */
 export class Client {

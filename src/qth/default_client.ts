@@ -15,10 +15,13 @@ export function swapDefaultClient(client: Client | undefined): Client | undefine
  * one named `qth_yarp_based_client`, which connects as the `QTH_*` environment variables say.
  *
  * @example
- * ```ts no-run
- * import { getDefaultQthClient } from "qth-yarp";
+ * ```ts
+ * import assert from "node:assert/strict";
+ * import { getDefaultQthClient, testHarness } from "qth-yarp";
  *
- * getDefaultQthClient().connected.onValueChanged((up) => console.log(up ? "online" : "offline"));
+ * await using home = testHarness(); // Stands in for a broker.
+ * await getDefaultQthClient().sendEvent("hall/bell", "hello");
+ * assert.deepEqual(home.published("hall/bell"), ["hello"]);
  * ```
  *
  * @throws If an environment variable, such as `QTH_PORT`, is bad.
@@ -31,10 +34,13 @@ export function getDefaultQthClient(): Client {
  * Chooses the client of the bindings that are made from now on.
  *
  * @example
- * ```ts no-run
- * import { Client, setDefaultQthClient } from "qth-yarp";
+ * ```ts
+ * import assert from "node:assert/strict";
+ * import { Client, getDefaultQthClient, setDefaultQthClient, testHarness } from "qth-yarp";
  *
- * setDefaultQthClient(new Client("heating", "Runs the boiler.", { host: "hub.local" }));
+ * await using _ = testHarness(); // Stands in for a broker.
+ * setDefaultQthClient(new Client("heating", "Runs the boiler."));
+ * assert.match(getDefaultQthClient().clientId, /^heating-/);
  * ```
  *
  * @param client The client to use.

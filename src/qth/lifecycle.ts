@@ -18,7 +18,7 @@ export async function closeAll(): Promise<void> {
  * from the moment they are made, so this starts nothing: it gives a script a clean end.
  *
  * @example
- * ```ts no-run
+ * ```ts ignore
  * import { getProperty, NoValue, runForever, setProperty } from "qth-yarp";
  *
  * setProperty("hall/light", getProperty("hall/switch", NoValue));

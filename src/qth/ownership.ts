@@ -36,7 +36,8 @@ export interface OwnerLink {
   republish(message: Outgoing): void;
 }
 
-function isUnregisterAction(entry: TopicEntry, payload: Uint8Array): boolean {
+/** Whether `payload` is what the registrar publishes for this entry when its client leaves. */
+export function isUnregisterAction(entry: TopicEntry, payload: Uint8Array): boolean {
   if (payload.length === 0) return entry.delete_on_unregister === true;
   try {
     // Compared as content, since a Python registrar spaces its JSON differently.

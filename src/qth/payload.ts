@@ -8,13 +8,14 @@ import { messageOf, quote } from "../value/printable.ts";
  * `Client.publish` accepts it. Bindings turn it into `NoValue`.
  *
  * @example
- * ```ts no-run
- * import { Client, Empty } from "qth-yarp";
+ * ```ts
+ * import assert from "node:assert/strict";
+ * import { Client, Empty, testHarness } from "qth-yarp";
  *
- * const client = new Client("janitor", "Notices deletions.");
- * await client.watchProperty("house/#", (topic, value) => {
- *   if (value === Empty) console.log(`${topic} was deleted`);
- * });
+ * await using home = testHarness(); // Stands in for a broker.
+ * const client = new Client("janitor", "Tidies up.");
+ * await client.publish("shed/old", Empty, { retain: true });
+ * assert.deepEqual(home.published("shed/old"), [Empty]);
  * ```
  */
 export const Empty: unique symbol = Symbol("Empty");

@@ -13,11 +13,15 @@ const ROLE: Role = { name: "getProperties", kind: "PROPERTY", needs: ["decode"],
  * and deletions. The object is built only when read, so `len` of it costs nothing.
  *
  * @example
- * ```ts no-run
- * import { getProperties } from "qth-yarp";
+ * ```ts
+ * import assert from "node:assert/strict";
+ * import { getProperties, testHarness } from "qth-yarp";
  *
+ * await using home = testHarness(); // Stands in for a broker.
  * const devices = getProperties<{ battery: number }>("zigbee2mqtt/+");
  * const low = devices.map((all) => Object.keys(all).filter((topic) => all[topic].battery < 15));
+ * await home.setProperty("zigbee2mqtt/door", { battery: 9 });
+ * assert.deepEqual(low.value, ["zigbee2mqtt/door"]);
  * ```
  *
  * @param filter An MQTT filter, with `+` for one level and `#` for the rest.

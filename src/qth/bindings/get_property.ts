@@ -37,17 +37,16 @@ const ROLE: Role = {
  * initial one without counting as a change. A deleted property is `NoValue`.
  *
  * @example
- * ```ts no-run
- * import { getProperty, NoValue } from "qth-yarp";
+ * ```ts
+ * import assert from "node:assert/strict";
+ * import { getProperty, NoValue, testHarness } from "qth-yarp";
  *
+ * await using home = testHarness(); // Stands in for a broker.
  * const celsius = getProperty<number>("hall/temperature", NoValue);
- * const target = getProperty("hall/target", 19, {
- *   register: true,
- *   description: "The temperature to keep.",
- *   keepExisting: true,
- *   deleteOnUnregister: false,
- * });
+ * const target = getProperty("hall/target", 19, { register: true, description: "How warm." });
  * const cold = celsius.lt(target);
+ * await home.setProperty("hall/temperature", 17.5);
+ * assert.equal(cold.value, true);
  * ```
  *
  * @param topic The property's topic.

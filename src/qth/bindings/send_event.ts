@@ -27,10 +27,14 @@ const ROLE: Role = {
  * value found at start-up, and never `NoValue`. While offline, events queue in order.
  *
  * @example
- * ```ts no-run
- * import { sendEvent, watchEvent } from "qth-yarp";
+ * ```ts
+ * import assert from "node:assert/strict";
+ * import { sendEvent, testHarness, watchEvent } from "qth-yarp";
  *
+ * await using home = testHarness(); // Stands in for a broker.
  * sendEvent("hall/bell", watchEvent("porch/button"), { expireAfter: "10s" });
+ * await home.sendEvent("porch/button", "short");
+ * assert.deepEqual(home.published("hall/bell"), ["short"]);
  * ```
  *
  * @param topic The event's topic.

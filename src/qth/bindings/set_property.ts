@@ -40,13 +40,15 @@ function foreignCohort(node: Node, peer: Peer): Cohort | undefined {
  * bind `replaceNoValue(on, false)` instead.
  *
  * @example
- * ```ts no-run
- * import { getProperty, setProperty } from "qth-yarp";
+ * ```ts
+ * import assert from "node:assert/strict";
+ * import { getProperty, setProperty, testHarness } from "qth-yarp";
  *
- * setProperty("house/temperature-in-kelvin", getProperty("house/temperature", 19).add(273.15), {
- *   register: true,
- *   description: "Current temperature in kelvin.",
- * });
+ * await using home = testHarness(); // Stands in for a broker.
+ * await home.setProperty("house/temperature", 25);
+ * setProperty("house/kelvin", getProperty("house/temperature", 19).add(273.15));
+ * await home.advance(0);
+ * assert.deepEqual(home.published("house/kelvin"), [298.15]);
  * ```
  *
  * @param topic The property's topic.

@@ -46,10 +46,14 @@ function watch(
  * event, and an empty JSON payload is `null`.
  *
  * @example
- * ```ts no-run
- * import { watchEvent } from "qth-yarp";
+ * ```ts
+ * import assert from "node:assert/strict";
+ * import { scan, testHarness, watchEvent } from "qth-yarp";
  *
- * watchEvent("porch/button").onValueChanged(() => console.log("Someone is at the door."));
+ * await using home = testHarness(); // Stands in for a broker.
+ * const rings = scan(watchEvent("porch/button"), (count) => count + 1, 0);
+ * await home.sendEvent("porch/button");
+ * assert.equal(rings.value, 1);
  * ```
  *
  * @param topic The event's topic. A filter works too, unless it is to be registered.
@@ -70,10 +74,14 @@ export function watchEvent(topic: string, options: WatchEventOptions = {}): Valu
  * Like {@linkcode watchEvent}, for many topics: it fires with `{ topic, value }`.
  *
  * @example
- * ```ts no-run
- * import { watchEvents } from "qth-yarp";
+ * ```ts
+ * import assert from "node:assert/strict";
+ * import { makePersistent, testHarness, watchEvents } from "qth-yarp";
  *
- * const lastMotionAt = watchEvents("+/motion").map(({ topic }) => topic.split("/")[0]);
+ * await using home = testHarness(); // Stands in for a broker.
+ * const room = makePersistent(watchEvents("+/motion").map(({ topic }) => topic.split("/")[0]));
+ * await home.sendEvent("hall/motion");
+ * assert.equal(room.value, "hall");
  * ```
  *
  * @param filter An MQTT filter, with `+` for one level and `#` for the rest.
