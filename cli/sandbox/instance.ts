@@ -69,7 +69,7 @@ export class Instance {
   #isOver = false;
 
   constructor(private readonly script: Script, private readonly setting: Setting) {
-    const { path, args, grants, dryRun } = script;
+    const { path, args, grants, heapMiB, dryRun } = script;
     const { connect, idSeed, inherited = [] } = setting;
     this.#channel = new HostChannel({
       request: (request) => this.#serve(request),
@@ -94,9 +94,8 @@ export class Instance {
       const url = pathToFileURL(path).href;
       const replay = setting.replay?.briefing;
       this.#endThread = script.startThread(
-        { url, source, args, access: grants.access, idSeed, inherited, dryRun, replay },
+        { url, source, args, access: grants.access, idSeed, inherited, heapMiB, dryRun, replay },
         this.#channel.lines,
-        script.heapMiB,
         (end) => this.#threadEnded(end),
       );
     } catch (thrown) {
@@ -152,14 +151,14 @@ export class Instance {
   async #threadEnded({ code, fault }: ThreadEnd): Promise<void> {
     if (this.#isOver) return;
     await this.#channel.drained();
-    const problem = fault?.outOfMemory
-      ? `ran out of memory: its limit is ${this.script.heapMiB} MiB, set by --memory-limit.`
-      : fault
-      ? `failed: ${fault.text}`
-      : code !== 0
-      ? `exited with code ${code}.`
-      : undefined;
-    this.end({ code: fault ? 1 : code, problem });
+    if (fault?.outOfMemory) this.#ranOutOfMemory();
+    else if (fault) this.end({ code: 1, problem: `failed: ${fault.text}` });
+    else this.end({ code, problem: code === 0 ? undefined : `exited with code ${code}.` });
+  }
+
+  #ranOutOfMemory(): void {
+    const limit = `its limit is ${this.script.heapMiB} MiB, set by --memory-limit`;
+    this.end({ code: 1, problem: `ran out of memory: ${limit}.` });
   }
 
   #serve(request: Request): unknown {
@@ -193,6 +192,8 @@ export class Instance {
         return script.output.print(request[1], request[2]);
       case "failed":
         return this.end({ code: 1, problem: `failed: ${request[1]}` });
+      case "exhausted":
+        return this.#ranOutOfMemory();
       case "reached":
         return this.#milestone(request[1]).resolve(true);
     }

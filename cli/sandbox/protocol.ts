@@ -30,6 +30,7 @@ export type Request =
   | [kind: "print", stream: Stream, text: string]
   | [kind: "replayed", time: number, topic: string, payload: Uint8Array, retain: boolean]
   | [kind: "failed", text: string]
+  | [kind: "exhausted"]
   | [kind: "reached", milestone: Milestone];
 
 /** From the host. */
@@ -54,12 +55,13 @@ export type Notice =
 export type Stream = "stdout" | "stderr";
 
 /**
+ * - `started`: the thread is up, and from now on is expected to answer.
  * - `loaded`: the module has ended, or called `runForever`.
  * - `lingering`: it has done neither for some seconds, but it is answering.
  * - `settled`: its clients have their retained values, and all their writes are acknowledged.
  * - `drained`: it has acted on every earlier notice.
  */
-export const MILESTONES = ["loaded", "lingering", "settled", "drained"] as const;
+export const MILESTONES = ["started", "loaded", "lingering", "settled", "drained"] as const;
 export type Milestone = typeof MILESTONES[number];
 
 export type Answer = { readonly result: unknown } | { readonly refusal: string };
@@ -88,6 +90,7 @@ export interface Briefing {
   readonly idSeed: number;
   /** The topics that the version before this one had registered. */
   readonly inherited: readonly string[];
+  readonly heapMiB: number;
   readonly dryRun: boolean;
   readonly replay?: {
     readonly start: number;

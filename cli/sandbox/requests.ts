@@ -51,6 +51,7 @@ const FIELDS = new Map<unknown, readonly Check[]>(Object.entries(
     print: [oneOf("stdout", "stderr"), text],
     replayed: [date, topic, payload, flag],
     failed: [text],
+    exhausted: [],
     reached: [oneOf(...MILESTONES)],
   } satisfies Record<Request[0], Check[]>,
 ));

@@ -1,12 +1,13 @@
 /** Starts and ends the threads that scripts run in. */
 
 import { INNER_ENTRY, OUTER_ENTRY } from "./entries.ts";
+import { preventPrompts } from "./prompts.ts";
 import type { Briefing, Lines } from "./protocol.ts";
 
 /** Tells the outer Worker to start a thread or, without `start`, to end it. */
 export interface ThreadOrder {
   readonly id: number;
-  readonly start?: { entry: string; briefing: Briefing; lines: Lines; heapMiB: number };
+  readonly start?: { entry: string; briefing: Briefing; lines: Lines };
 }
 
 /** How a thread ended. */
@@ -20,12 +21,12 @@ export interface ThreadEnd {
 export type StartThread = (
   briefing: Briefing,
   lines: Lines,
-  heapMiB: number,
   ended: (end: ThreadEnd) => void,
 ) => () => void;
 
 /** Starts the outer Worker, whose permissions every thread inherits. */
 export function openSandbox(permissions: Deno.PermissionOptions): StartThread {
+  if (permissions !== "inherit") preventPrompts();
   const outer = new Worker(OUTER_ENTRY, { type: "module", deno: { permissions } });
   const running = new Map<number, (end: ThreadEnd) => void>();
   let lastId = 0;
@@ -33,10 +34,10 @@ export function openSandbox(permissions: Deno.PermissionOptions): StartThread {
     running.get(data.id)?.(data);
     running.delete(data.id);
   };
-  return (briefing, lines, heapMiB, ended) => {
+  return (briefing, lines, ended) => {
     const id = ++lastId;
     running.set(id, ended);
-    const start = { entry: INNER_ENTRY.href, briefing, lines, heapMiB };
+    const start = { entry: INNER_ENTRY.href, briefing, lines };
     outer.postMessage({ id, start } satisfies ThreadOrder, [lines.port, lines.answers]);
     return () => outer.postMessage({ id } satisfies ThreadOrder);
   };

@@ -8,11 +8,19 @@ import type { Connector } from "../../../src/qth/transport.ts";
 import { diskFiles } from "../../../src/storage/disk.ts";
 import { memoryFiles, setFiles } from "../../../src/storage/files.ts";
 import { releaseTimers } from "../../../src/time/clock.ts";
-import { type Briefing, idSuffix, type Lines, type Milestone, type Notice } from "../protocol.ts";
+import {
+  type Briefing,
+  idSuffix,
+  type Lines,
+  type Milestone,
+  type Notice,
+  type Request,
+} from "../protocol.ts";
 import { openBridge } from "./bridge.ts";
 import { openChannel } from "./channel.ts";
 import { confine, replace } from "./confine.ts";
 import { installLoader } from "./loader.ts";
+import { watchMemory } from "./memory.ts";
 import { describeThrown, onUncaught, redirectOutput } from "./output.ts";
 import { prepareReplay } from "./replay.ts";
 
@@ -48,10 +56,14 @@ function hear(notice: Notice): void {
   }
 }
 
-function crash(thrown: unknown): never {
-  channel.send(["failed", describeThrown(thrown)]);
+function quit(reason: Request): never {
+  channel.send(reason);
   channel.flush();
   return exit(1);
+}
+
+function crash(thrown: unknown): never {
+  return quit(["failed", describeThrown(thrown)]);
 }
 
 /** As under `deno run`, a script that expects a signal ends by itself, and any other at once. */
@@ -94,6 +106,7 @@ replace(Deno, "args", briefing.args);
 replace(Deno, "mainModule", briefing.url);
 addEventListener("unload", channel.flush);
 onUncaught(crash);
+watchMemory(briefing.heapMiB, () => quit(["exhausted"]));
 confine(briefing.access);
 redirectOutput(channel);
 installLoader(briefing, (url) => channel.ask(["module", url]) as string);
@@ -109,5 +122,7 @@ const lingering = new Promise<void>((resolve) => {
 });
 lingering.then(() => reach("lingering"));
 loaded.promise.then(() => reach("loaded"));
+reach("started");
+channel.flush();
 import(briefing.url).then(() => loaded.resolve(), crash);
 if (replay) Promise.race([loaded.promise, lingering]).then(() => replay.play(stop)).catch(crash);

@@ -50,11 +50,12 @@ export function installLoader(briefing: Briefing, read: (url: string) => string)
   registerHooks({
     resolve(specifier, context, next) {
       if (LIBRARY_NAME.test(specifier)) return { url: LIBRARY_URL, shortCircuit: true };
+      const isOwn = own.has(context.parentURL ?? "");
       if (isBuiltin(specifier)) {
-        checkBuiltin(specifier, access);
+        // Few packages would load with only the safe modules.
+        if (isOwn || !access.includes("import")) checkBuiltin(specifier, access);
         return next(specifier, context);
       }
-      const isOwn = own.has(context.parentURL ?? "");
       const isRelative = /^\.{0,2}\//.test(specifier);
       const url = URL.parse(specifier, isRelative ? context.parentURL : undefined);
       if (url === null) {

@@ -12,12 +12,12 @@ const threads = new Map<number, Thread>();
 
 host.onmessage = ({ data: { id, start } }: MessageEvent<ThreadOrder>) => {
   if (start === undefined) return void threads.get(id)?.terminate();
-  const { entry, briefing, lines, heapMiB } = start;
+  const { entry, briefing, lines } = start;
   const thread = new Thread(new URL(entry), {
     workerData: { briefing, lines },
     transferList: [lines.port, lines.answers] as unknown as Transferable[],
     argv: [...briefing.args],
-    resourceLimits: { maxOldGenerationSizeMb: heapMiB },
+    resourceLimits: { maxOldGenerationSizeMb: briefing.heapMiB },
   });
   threads.set(id, thread);
   let fault: ThreadEnd["fault"];

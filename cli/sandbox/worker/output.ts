@@ -58,14 +58,30 @@ export function redirectOutput(channel: Channel): void {
   }
 }
 
-/** An error as Deno shows it, without the frames of the runtime and of this library. */
-export function describeThrown(thrown: unknown): string {
-  if (!(thrown instanceof Error)) return `Uncaught ${quote(thrown, 1000)}`;
-  const isForeign = (line: string): boolean =>
-    /^\s+at /.test(line) &&
+function isForeignFrame(line: string): boolean {
+  return /^\s+at /.test(line) &&
     (/[( ](ext|node):|<anonymous>\)$/.test(line) || OWN_CODE.some((url) => line.includes(url)));
-  const lines = Deno.inspect(thrown).split("\n").filter((line) => !isForeign(line));
-  return lines.join("\n").slice(0, MAX_TEXT);
+}
+
+function describe(thrown: unknown, causesLeft: number): string {
+  if (!(thrown instanceof Error)) return quote(thrown, 1000);
+  // Deno wraps whatever a module hook throws in an error of this code.
+  const isWrapped = Reflect.get(thrown, "code") === "ERR_MODULE_NOT_FOUND";
+  const heading = isWrapped ? thrown.message.replace(/^Error: /, "") : `${thrown}`;
+  const frames = `${thrown.stack}`.split("\n").slice(heading.split("\n").length)
+    .filter((line) => /^\s+at /.test(line) && !isForeignFrame(line));
+  const hasCause = thrown.cause !== undefined && causesLeft > 0;
+  const cause = hasCause ? [`Caused by ${describe(thrown.cause, causesLeft - 1)}`] : [];
+  return [heading, ...frames, ...cause].join("\n");
+}
+
+/** An error with its causes, and without the frames of the runtime and of this library. */
+export function describeThrown(thrown: unknown): string {
+  try {
+    return describe(thrown, 3).slice(0, MAX_TEXT);
+  } catch {
+    return "an error that cannot be shown";
+  }
 }
 
 /** Calls `crash` with whatever is thrown or rejected, unless a listener of the script handles it. */

@@ -1,0 +1,18 @@
+/** Notices the two ways of running out of memory that do not end a thread by themselves. */
+
+import { getHeapStatistics } from "node:v8";
+
+const INTERVAL = 1000;
+/** Buffers that are garbage count until V8 collects them, which it does about every 64 MiB. */
+const BUFFER_SLACK_MIB = 128;
+
+/** Calls `exhausted` once the heap has hit its limit, or buffers hold well over as much. */
+export function watchMemory(limitMiB: number, exhausted: () => void): void {
+  const limit = getHeapStatistics().heap_size_limit;
+  Deno.unrefTimer(setInterval(() => {
+    const { heap_size_limit, external_memory } = getHeapStatistics();
+    // At the limit inside a promise's callback, Deno abandons just that callback and raises the limit.
+    const hasHitLimit = heap_size_limit > limit;
+    if (hasHitLimit || external_memory > (limitMiB + BUFFER_SLACK_MIB) * 2 ** 20) exhausted();
+  }, INTERVAL));
+}
