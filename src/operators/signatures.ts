@@ -93,15 +93,15 @@ export interface Getattr {
 
 /** The type of `min` and `max`. */
 export interface Extreme {
-  <A, B, C>(
-    a: Operand<A, Ordered>,
-    b: Like<B, A, Ordered>,
-    ...more: Like<C, A, Ordered>[]
-  ): Value<M.Sum<A, B>>;
   <A, D = never>(
     items: Operand<A, Collection>,
     options?: M.ExtremeOptions<Item<A>, D>,
   ): Value<Exclude<Item<A>, M.Missing> | M.Fallback<D>>;
+  <A, B, More extends unknown[]>(
+    a: Operand<A, Ordered>,
+    b: Like<B, A, Ordered>,
+    ...more: M.Rivals<More, A>
+  ): Value<M.Sum<A, B>>;
 }
 
 /** The type of `sum`. */

@@ -27,11 +27,17 @@ export type Callable = (...args: never[]) => unknown;
 export type Known<A> = Exclude<Unwrapped<A>, Missing>;
 /** `Typed`, unless nobody has stated what `T` is. */
 export type IfTyped<T, Typed, Otherwise> = unknown extends T ? Otherwise : Typed;
-/** An operand whose content must be `Wanted`. An untyped one passes, to be checked at run time. */
-export type Operand<A, Wanted> = unknown extends Unwrapped<A> ? A : Live<Wanted | Missing>;
+/**
+ * An operand whose content must be `Wanted`. An untyped one passes, to be checked at run time. `A` is
+ * `never` while it is being inferred, when `Wanted` must not become the type of a bare `watchEvent`.
+ */
+export type Operand<A, Wanted> = [A] extends [never] ? A
+  : unknown extends Unwrapped<A> ? A
+  : [A] extends [Value] ? Value<NoInfer<Wanted> | Missing>
+  : NoInfer<Live<Wanted | Missing>>;
 /** An operand whose items must be `Wanted`. */
 export type Items<A, Wanted> = unknown extends Item<A> ? A
-  : Live<readonly (Wanted | Missing)[] | ReadonlySet<Wanted> | Missing>;
+  : Operand<A, readonly (Wanted | Missing)[] | ReadonlySet<Wanted>>;
 
 type ItemOf<T> = T extends ReadonlyMap<infer Key, unknown> ? Key
   : T extends Iterable<infer Each> ? Each
@@ -106,6 +112,8 @@ export type Arguments<A> = Known<A> extends (...args: infer Each) => unknown
 /** What the function in `A` returns. */
 export type Returned<A> = Known<A> extends (...args: never[]) => infer R ? Exclude<R, NoValue>
   : unknown;
+/** The further operands of `min` or `max`. */
+export type Rivals<More, A> = { [I in keyof More]: Like<More[I], A, Ordered> };
 /** One item of each of the operands. */
 export type Zipped<All extends unknown[]> = { [I in keyof All]: Item<All[I]> };
 /** The last argument of `zip` may ask that the lengths be equal. */
@@ -146,15 +154,15 @@ type Bitwise<All> = <A, B>(
 ) => Value<Bits<A, B>>;
 
 interface Extreme {
-  <A, B, C>(
-    this: Operand<A, Ordered>,
-    other: Like<B, A, Ordered>,
-    ...more: Like<C, A, Ordered>[]
-  ): Value<Sum<A, B>>;
   <A, D = never>(
     this: Operand<A, Collection>,
     options?: ExtremeOptions<Item<A>, D>,
   ): Value<Exclude<Item<A>, Missing> | Fallback<D>>;
+  <A, B, More extends unknown[]>(
+    this: Operand<A, Ordered>,
+    other: Like<B, A, Ordered>,
+    ...more: Rivals<More, A>
+  ): Value<Sum<A, B>>;
 }
 
 /** The operators, as methods of a Value: `a.add(b)` is `add(a, b)`. Each result is continuous. */

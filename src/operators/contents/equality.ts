@@ -35,6 +35,7 @@ function sameEntries<T extends Map<unknown, unknown> | Set<unknown>>(
 function structural(sameLeaf: Same): Same {
   return function same(a, b): boolean {
     if (typeof a !== "object" || typeof b !== "object" || !a || !b) return sameLeaf(a, b);
+    if (a === b) return true;
     if (isPlainObject(a) && isPlainObject(b)) {
       const keys = Object.keys(a);
       return keys.length === Object.keys(b).length &&
@@ -48,7 +49,7 @@ function structural(sameLeaf: Same): Same {
     if (a instanceof Map || a instanceof Set) return sameEntries(a, b as typeof a, same);
     if (a instanceof Date) return sameLeaf(a.getTime(), (b as Date).getTime());
     // Any other class may keep its state out of sight, so two instances never pass for one.
-    return a === b || (isTemporal(a) && String(a) === String(b));
+    return isTemporal(a) && String(a) === String(b);
   };
 }
 

@@ -7,9 +7,9 @@ import { attributeOf, itemAt } from "./members.ts";
 import { refuse, reject } from "./refusal.ts";
 import { CONVERSIONS } from "./spelling.ts";
 
-/** A doubled brace, a whole field, or else a brace that has no partner. */
+/** A doubled brace, a whole field, or else a stray brace with all that follows it. */
 const TOKEN =
-  /\{\{|\}\}|\{((?:[^{}[!:]|\[[^\]]*\])*)(?:!([^{}]))?(?::((?:[^{}]|\{[^{}]*\})*))?\}|[{}]/gu;
+  /\{\{|\}\}|\{((?:[^{}[!:]|\[[^\]]*\])*)(?:!([^{}]))?(?::((?:[^{}]|\{[^{}]*\})*))?\}|[{}].*/gsu;
 const STEP = /\.([^.[]+)|\[([^\]]+)\]|./gsu;
 
 /** Follows a path such as `.sensors[0]`. */
@@ -43,7 +43,7 @@ export function fillBraces(template: unknown, ...args: unknown[]): string {
   function fill(text: string): string {
     return text.replace(TOKEN, (token, field?: string, conversion?: string, spec: string = "") => {
       if (token === "{{" || token === "}}") return token[0];
-      if (field === undefined) refuse(`a "${token}" is not part of a well-formed field`);
+      if (field === undefined) refuse(`a "${token[0]}" is not part of a well-formed field`);
       const [, name, path] = /^([^.[]*)(.*)$/s.exec(field)!;
       const content = descend(argument(name), path);
       if (conversion === undefined) return formatContent(content, fill(spec));

@@ -37,10 +37,11 @@ function convert(
   }
   const decimal = /[diu]/.test(type);
   const n = decimal ? toInt(toNumber(content), undefined) : toInteger(content);
+  const prefixed = decimal ? "" : alternate;
   // An integer's precision is its least number of digits, which excludes the sign and the prefix.
-  const lead = (sign || n < 0 ? 1 : 0) + (alternate && !decimal ? 2 : 0);
+  const lead = (sign || n < 0 ? 1 : 0) + (prefixed ? 2 : 0);
   const least = Math.max(filled, lead + (precision ?? 0));
-  return align(formatContent(n, `${sign}${alternate}0${least}${decimal ? "d" : type}`));
+  return align(formatContent(n, `${sign}${prefixed}0${least}${decimal ? ".0f" : type}`));
 }
 
 /** `template % operand`. An array stands for a tuple when the template takes several arguments. */
