@@ -1,7 +1,7 @@
 /** State files on the real disk. */
 
-import { dirname } from "node:path";
 import type { Files } from "./files.ts";
+import { folderOf } from "./paths.ts";
 
 /** The largest state file that is read or written. */
 const MAX_BYTES = 64 * 1024 * 1024;
@@ -37,7 +37,7 @@ function openDraft(path: string): Deno.FsFile {
   const open = (): Deno.FsFile => Deno.openSync(path, { write: true, create: true });
   for (;;) {
     const file = unlessMissing(open) ??
-      (Deno.mkdirSync(dirname(path), { recursive: true }), open());
+      (Deno.mkdirSync(folderOf(path), { recursive: true }), open());
     try {
       file.lockSync(true);
     } catch {
@@ -86,7 +86,7 @@ export const diskFiles: Files = {
       unlessMissing(() => Deno.removeSync(draft));
       throw thrown;
     }
-    syncFolder(dirname(path));
+    syncFolder(folderOf(path));
   },
 
   keepAside(link) {

@@ -1,5 +1,3 @@
-import { resolve } from "node:path";
-import { fileURLToPath } from "node:url";
 import { getClock } from "../time/clock.ts";
 import { heardKind, listen } from "../value/engine.ts";
 import { report } from "../value/errors.ts";
@@ -9,17 +7,12 @@ import { messageOf, printable, quote } from "../value/printable.ts";
 import { nodeOf, Value } from "../value/value.ts";
 import { type Files, getFiles } from "./files.ts";
 import { decodeState, encodeState, NewerFormatError } from "./format.ts";
+import { absolute } from "./paths.ts";
 
 const RETRY_INTERVAL = 60_000;
 
 function fault(what: string, cause: unknown): Error {
   return new Error(`${what}: ${printable(messageOf(cause)).replace(/\.$/, "")}.`, { cause });
-}
-
-function absolute(path: string | URL): string {
-  if (path instanceof URL && path.protocol === "file:") return fileURLToPath(path);
-  if (typeof path === "string" && /^[^\0]*[^\0/]$/.test(path)) return resolve(path);
-  throw new TypeError(`fileBackedValue needs the path of a file, but was given ${quote(path)}.`);
 }
 
 /** What the file holds; or nothing, if there is no file or it was corrupt and has been moved. */

@@ -1,4 +1,3 @@
-import { pathToFileURL } from "node:url";
 import { type Codec, wireFor } from "../qth/codec.ts";
 import { checkOptions } from "../qth/options.ts";
 import { Empty, NO_BYTES, unwritable } from "../qth/payload.ts";
@@ -66,11 +65,12 @@ function decoder(options: PayloadOptions, caller: string): (message: Incoming) =
   };
 }
 
-function scriptUrl(script: string | URL): string {
+async function scriptUrl(script: string | URL): Promise<string> {
   if (script instanceof URL) return script.href;
   if (typeof script !== "string") {
     throw new TypeError(`load needs a path or a URL, but was given ${quote(script)}.`);
   }
+  const { pathToFileURL } = await import("node:url"); // Too slow to load with every script.
   return /^(file|https?):/.test(script) ? script : pathToFileURL(script).href;
 }
 
@@ -137,7 +137,7 @@ export function testHarness(options: HarnessOptions = {}): Harness {
   }
 
   return {
-    load: (script) => act(() => world.load(scriptUrl(script))),
+    load: (script) => act(async () => world.load(await scriptUrl(script))),
     setProperty: (topic, value, how = {}) => act(() => publish(topic, value, true, how)),
     sendEvent: (topic, value = null, how = {}) => act(() => publish(topic, value, false, how)),
     advance: (duration) => act(() => world.advance(milliseconds(duration, "The time to advance"))),

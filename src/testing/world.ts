@@ -101,6 +101,7 @@ export function enterWorld(start: number): World {
       setFiles(real.files);
       swapDefaultClient(real.client);
       setRunner(real.runner);
+      openPeers.clear();
       for (const peer of real.peers) openPeers.add(peer);
     },
   };
