@@ -1,0 +1,223 @@
+/** The commands that start with a dot. */
+
+import { resolve } from "node:path";
+import { NoValue } from "../../mod.ts";
+import { peerOf } from "../../src/qth/client.ts";
+import { milliseconds } from "../../src/time/duration.ts";
+import { printable, quote } from "../../src/value/printable.ts";
+import { readSource } from "../sandbox/modules.ts";
+import { directoryPath, readDirectory } from "../shell/directory.ts";
+import { listingLines } from "../shell/listing_text.ts";
+import { readRetained } from "../shell/retained.ts";
+import { closeNames } from "../suggest.ts";
+import { graphLines } from "./graph.ts";
+import type { Source } from "./language/place.ts";
+import { getTimeLimit, setTimeLimit } from "./language/time_limit.ts";
+import type { Definition } from "./names/table.ts";
+import { chart } from "./screen/chart.ts";
+import { rowLines } from "./screen/panel.ts";
+import type { Session } from "./session.ts";
+
+/** How long a command waits for the broker. */
+const PATIENCE = 5000;
+
+/** A command. What `run` returns is printed. */
+export interface DotCommand {
+  /** `<needed>` or `[optional]`. */
+  readonly argument?: string;
+  readonly completes?: "name" | "topic" | "file";
+  readonly help: string;
+  run(session: Session, argument: string, signal: AbortSignal): string[] | Promise<string[]>;
+}
+
+const GUIDE = [
+  "Type TypeScript. An expression over a Value is a live Value, and redefining a",
+  "name rewires what depends on it:",
+  "",
+  '  c = getProperty("house/temperature", NoValue)',
+  '  setProperty("house/heating", c < 18)',
+  "",
+];
+const KEYS = [
+  "",
+  "Tab completes names, members and topics. Ctrl-C clears the line. Ctrl-D leaves.",
+];
+
+/** Waits for an answer from the broker, but not for ever. */
+export function fromBroker<T>(
+  session: Session,
+  answer: () => Promise<T>,
+  signal: AbortSignal,
+): Promise<T> {
+  if (session.trouble) return Promise.reject(new Error(session.trouble));
+  return new Promise((resolve, reject) => {
+    const silence = new Error(`No answer from ${session.link.name}.`);
+    const timer = setTimeout(() => reject(silence), PATIENCE);
+    signal.addEventListener("abort", () => reject(signal.reason), { once: true });
+    answer().then(resolve, reject).finally(() => clearTimeout(timer));
+  });
+}
+
+function named({ notebook }: Session, name: string): Definition {
+  const definition = notebook.table.names.get(name);
+  if (definition) return definition;
+  throw new Error(`Nothing is named ${quote(name)}; .live lists what is running.`);
+}
+
+/** A path as a shell would take it. */
+export function pathFrom(text: string): string {
+  const home = Deno.env.get("HOME");
+  return home ? text.replace(/^~(?=\/)/, () => home) : text;
+}
+
+function unquoted(text: string): string {
+  return /^(["'`]).*\1$/.test(text) ? text.slice(1, -1) : text;
+}
+
+async function list(session: Session, given: string, signal: AbortSignal): Promise<string[]> {
+  const peer = peerOf(session.client);
+  const path = directoryPath(given);
+  const [{ items, fromRegistrar }, values] = await fromBroker(
+    session,
+    () => Promise.all([readDirectory(peer, path, { all: true }), readRetained(peer, `${path}+`)]),
+    signal,
+  );
+  if (items.length === 0 && path !== "") throw new Error(`There is nothing under ${quote(path)}.`);
+  if (!fromRegistrar) {
+    session.output.print(["No registrar is running, so these are the retained topics."], "note");
+  }
+  return listingLines(items, values);
+}
+
+function plot(session: Session, name: string): string[] {
+  const { monitor, output } = session;
+  if (name === "" && output.pin) return output.pin(undefined), [];
+  named(session, name);
+  const trace = monitor.rows.find((row) => row.name === name)?.trace;
+  const isNumeric = trace && (trace.samples.length > 0 || trace.value.value === NoValue);
+  if (!isNumeric) throw new Error(`${name} is not a live number or boolean, so it has no chart.`);
+  if (!output.pin) return chart(name, trace, Math.min(output.width, 80), 8);
+  output.pin(name);
+  return ["The chart stays below the prompt until you enter .plot alone."];
+}
+
+async function load(session: Session, file: string, signal: AbortSignal): Promise<string[]> {
+  const path = resolve(pathFrom(file));
+  const text = readSource(path).replace(/\r\n?/g, "\n");
+  const { outcomes, notes } = await session.enter({ text, file: path, line: 1 }, signal, true);
+  session.output.print(notes.filter((note) => !note.includes("runForever")), "note");
+  const names = outcomes.flatMap(({ names, definition }) =>
+    definition.statement.node.type === "ImportDeclaration" ? [] : names
+  );
+  const shown = names.length > 20 ? [...names.slice(0, 20), `${names.length - 20} more`] : names;
+  return [`Loaded ${printable(file)}${names.length > 0 ? `: ${shown.join(", ")}` : ""}.`];
+}
+
+/** The commands, by name. */
+export const COMMANDS: Readonly<Record<string, DotCommand>> = {
+  help: {
+    help: "show this",
+    run: () => [
+      ...GUIDE,
+      ...Object.entries(COMMANDS).map(([name, { argument = "", help }]) =>
+        `  ${`.${name} ${argument}`.padEnd(24)}${help}`
+      ),
+      ...KEYS,
+    ],
+  },
+  ls: { argument: "[directory]", completes: "topic", help: "list topics", run: list },
+  live: {
+    help: "list everything that is running",
+    run: ({ monitor: { rows }, output }) =>
+      rows.length > 0 ? rowLines(rows, output.width) : ["Nothing is running."],
+  },
+  stop: {
+    argument: "<name|all>",
+    completes: "name",
+    help: "stop a name and what depends on it",
+    run(session, name) {
+      const { notebook, monitor } = session;
+      const gone = notebook.stop(name === "all" ? undefined : named(session, name));
+      monitor.follow(notebook.table);
+      return [gone.length > 0 ? `Stopped ${gone.join(", ")}.` : "Nothing is running."];
+    },
+  },
+  graph: {
+    argument: "[name]",
+    completes: "name",
+    help: "show what feeds what, with current values",
+    run(session, name) {
+      const lines = graphLines(session.notebook.table, name ? named(session, name) : undefined);
+      return lines.length > 0 ? lines : ["Nothing is defined."];
+    },
+  },
+  plot: {
+    argument: "[name]",
+    completes: "name",
+    help: "chart a number's recent values",
+    run: plot,
+  },
+  load: {
+    argument: "<file>",
+    completes: "file",
+    help: "enter a script, all or nothing",
+    run: load,
+  },
+  save: {
+    argument: "[--force] <file>",
+    completes: "file",
+    help: "write the definitions as a script",
+    run(session, argument) {
+      const file = unquoted(argument.replace(/(^|\s+)--force(\s+|$)/, ""));
+      if (file === "") throw new Error(".save needs a file name.");
+      const force = /(^|\s)--force(\s|$)/.test(argument);
+      const saved = printable(session.save(pathFrom(file), force));
+      return [`Saved ${saved}; its first lines say how to run it.`];
+    },
+  },
+  timeout: {
+    argument: "[duration]",
+    help: "show or set how long code may compute; 0 is for ever",
+    run(_, text) {
+      if (text) {
+        setTimeLimit(milliseconds(Number.isNaN(Number(text)) ? text : Number(text), "The limit"));
+      }
+      const limit = getTimeLimit();
+      return [
+        limit > 0 ? `Code may compute for ${limit / 1000} s at a time.` : "There is no time limit.",
+      ];
+    },
+  },
+  exit: { help: "leave", run: (session) => (session.isOver = true, []) },
+};
+
+/** Whether a line is a command, as opposed to `.5` or the next link of a chain. */
+export function isCommand(line: string): boolean {
+  return /^\s*\.[a-z]+(\s+[^\s(]|\s*$)/i.test(line);
+}
+
+async function runCommand(session: Session, line: string, signal: AbortSignal): Promise<void> {
+  const [, name, argument] = /^\s*\.(\w+)\s*(.*?)\s*$/s.exec(line)!;
+  if (!Object.hasOwn(COMMANDS, name)) {
+    const [meant] = closeNames(name, Object.keys(COMMANDS));
+    throw new Error(
+      `There is no command .${name}; ${meant ? `did you mean .${meant}?` : ".help lists them."}`,
+    );
+  }
+  const command = COMMANDS[name];
+  if (argument === "" ? command.argument?.includes("<") : command.argument === undefined) {
+    throw new Error(`Write .${name} ${command.argument ?? "alone"}.`);
+  }
+  session.output.print(await command.run(session, unquoted(argument), signal), "result");
+}
+
+/** Runs a command or code, and shows the outcome. It never throws. */
+export async function submit(session: Session, source: Source, signal: AbortSignal): Promise<void> {
+  try {
+    if (isCommand(source.text)) await runCommand(session, source.text, signal);
+    else await session.enter(source, signal);
+  } catch (thrown) {
+    if (signal.aborted) session.output.print(["Cancelled; the names are as they were."], "note");
+    else session.fail(thrown);
+  }
+}

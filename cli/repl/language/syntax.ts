@@ -1,0 +1,127 @@
+/** Small questions about syntax trees, shared by the compiler and by `.save`. */
+
+import type * as acorn from "acorn";
+
+/** Any node of a syntax tree. */
+export type Syntax = acorn.AnyNode;
+/** The nodes of one type. */
+export type Of<Type extends Syntax["type"]> = Extract<Syntax, { type: Type }>;
+/** The three ways to write a function. */
+export type FunctionSyntax = Of<
+  "FunctionDeclaration" | "FunctionExpression" | "ArrowFunctionExpression"
+>;
+
+/** The members that belong to a Value and not to its content. */
+export const OWN_MEMBERS: ReadonlySet<string> = new Set([
+  "value",
+  "map",
+  "onValueChanged",
+  "setInstantaneousValue",
+  "dispose",
+]);
+
+/** Whether a node is a function. */
+export function isFunction(node: Syntax): node is FunctionSyntax {
+  return node.type === "FunctionDeclaration" || node.type === "FunctionExpression" ||
+    node.type === "ArrowFunctionExpression";
+}
+
+/** What stands inside any number of parentheses. */
+export function bare(node: Syntax): Syntax {
+  return node.type === "ParenthesizedExpression" ? bare(node.expression) : node;
+}
+
+/** A node's children, in the order of the text. Of `{ a }`, only the value counts. */
+export function childrenOf(node: Syntax): Syntax[] {
+  if (node.type === "Property" && node.shorthand) return [node.value];
+  return Object.values(node).flat()
+    .filter((child): child is Syntax => typeof child?.type === "string")
+    .sort((a, b) => a.start - b.start);
+}
+
+/** A node and all below it, not entering those that `enters` refuses. */
+export function* descendants(
+  node: Syntax,
+  enters: (node: Syntax) => boolean = () => true,
+): Generator<Syntax> {
+  yield node;
+  if (enters(node)) { for (const child of childrenOf(node)) yield* descendants(child, enters); }
+}
+
+/** A node's text, with each child's text replaced by what `print` gives for it. */
+export function splice(text: string, node: Syntax, print: (child: Syntax) => string): string {
+  let result = "";
+  let at = node.start;
+  for (const child of childrenOf(node)) {
+    result += text.slice(at, child.start) + print(child);
+    at = child.end;
+  }
+  return result + text.slice(at, node.end);
+}
+
+/** What a pattern assigns to: identifiers and members. */
+export function targetsOf(pattern: Syntax | null | undefined): Syntax[] {
+  switch (pattern?.type) {
+    case undefined:
+      return [];
+    case "ObjectPattern":
+      return pattern.properties.flatMap((p) => targetsOf(p.type === "Property" ? p.value : p));
+    case "ArrayPattern":
+      return pattern.elements.flatMap(targetsOf);
+    case "AssignmentPattern":
+      return targetsOf(pattern.left);
+    case "RestElement":
+      return targetsOf(pattern.argument);
+    case "ParenthesizedExpression":
+      return targetsOf(pattern.expression);
+    case "VariableDeclaration":
+      return pattern.declarations.flatMap(({ id }) => targetsOf(id));
+    default:
+      return [pattern!];
+  }
+}
+
+/** The name after the dot of `a.name`, or undefined for any other node. */
+export function dottedName(node: Syntax): string | undefined {
+  return node.type === "MemberExpression" && !node.computed && node.property.type === "Identifier"
+    ? node.property.name
+    : undefined;
+}
+
+/** Whether a `?.` comes at or before this link of a chain. */
+export function followsOptional(node: Syntax): boolean {
+  if (node.type === "MemberExpression") return node.optional || followsOptional(node.object);
+  return node.type === "CallExpression" && (node.optional || followsOptional(node.callee));
+}
+
+/** Whether a function has a parameter whose declared type mentions `Value`. */
+export function declaresValues(original: string, { params, body }: FunctionSyntax): boolean {
+  if (params.length === 0) return false;
+  const signature = original.slice(params[0].start, body.start).replace(/\)\s*:[^)]*$/, "");
+  return /:[^=]*\bValue\b/.test(signature);
+}
+
+/** Whether a node is `raw(x)`, which makes the call around it take its arguments as they are. */
+export function isRaw(node: Syntax): node is Of<"CallExpression"> {
+  return node.type === "CallExpression" && node.callee.type === "Identifier" &&
+    node.callee.name === "raw" && node.arguments.length === 1;
+}
+
+/** The members of an array or object that is written out in full, with no hole, spread or method. */
+export function membersOf(literal: Syntax): Syntax[] | undefined {
+  const node = bare(literal);
+  const parts = node.type === "ArrayExpression"
+    ? node.elements
+    : node.type === "ObjectExpression"
+    ? node.properties
+    : node.type === "Property"
+    ? [node]
+    : [null];
+  const members = parts.map((part) => {
+    if (part?.type !== "Property") return part?.type === "SpreadElement" ? null : part;
+    // A number as a key would change the order of the members.
+    const isWord = !part.computed && !("value" in part.key && /^\d/.test(`${part.key.value}`));
+    return isWord && part.kind === "init" && !part.method ? part.value : null;
+  });
+  return members.includes(null) ? undefined : members as Syntax[];
+}

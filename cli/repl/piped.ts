@@ -1,0 +1,86 @@
+/** The REPL without a terminal: lines in, plain lines out. */
+
+import { type Handle, scope } from "../../mod.ts";
+import { allSettled } from "../../src/qth/lifecycle.ts";
+import { inputLines } from "../shell/input_lines.ts";
+import { submit } from "./commands.ts";
+import { entriesOf, type NumberedLine } from "./entries.ts";
+import type { Link } from "./link.ts";
+import { captureConsole, plainOutput } from "./plain_output.ts";
+import { Session } from "./session.ts";
+import { showLines } from "./show.ts";
+import { onEndSignal } from "./signals.ts";
+
+/** How long a line waits for the broker to take the writes of the one before. */
+const PATIENCE = 5000;
+
+async function* linesOf(input: AsyncIterable<Uint8Array>): AsyncGenerator<NumberedLine> {
+  const decoder = new TextDecoder("utf-8", { fatal: true });
+  for await (const { number, bytes } of inputLines(input, true)) {
+    let text: string;
+    try {
+      text = decoder.decode(bytes);
+    } catch {
+      throw new TypeError(`Line ${number} of standard input is not valid UTF-8.`);
+    }
+    yield { number, text };
+  }
+}
+
+/** Lets an entry's messages play out, so that the next line sees what they did. */
+async function playedOut({ trouble }: Session): Promise<void> {
+  if (trouble) return;
+  const late = Promise.withResolvers<void>();
+  const timer = setTimeout(late.resolve, PATIENCE);
+  await Promise.race([allSettled(), late.promise]);
+  clearTimeout(timer);
+}
+
+/** Prints each change of a named Value, until the handle is disposed. */
+function printChanges({ monitor, output }: Session): Handle {
+  return scope(() => {
+    for (const { name, trace, writes } of monitor.rows) {
+      if (writes) continue;
+      trace?.value.onValueChanged((content) =>
+        output.print(
+          [`${name} ${trace.isEvent ? "fired" : "="} ${showLines(content).join(" ")}`],
+          "result",
+        )
+      );
+    }
+  });
+}
+
+/** Runs standard input to its end, and gives the exit code. */
+export async function runPiped(link: Link): Promise<number> {
+  const stopper = new AbortController();
+  const { signal } = stopper;
+  const stopped = new Promise<undefined>((go) =>
+    signal.addEventListener("abort", () => go(undefined))
+  );
+  const output = plainOutput(() => stopper.abort());
+  using _signals = onEndSignal(() => stopper.abort());
+  using _console = captureConsole(output);
+  const session = new Session(link, output);
+  if (link.remark) output.print([link.remark], "note");
+  let printing: Handle | undefined;
+  try {
+    await Promise.race([session.tried, stopped]);
+    // Placeholders would be printed as if they were the house's values.
+    if (session.trouble) return 1;
+    const entries = entriesOf(linesOf(Deno.stdin.readable));
+    while (!session.isOver) {
+      const step = await Promise.race([stopped, entries.next()]);
+      if (step === undefined || step.done) break;
+      await submit(session, step.value, signal);
+      printing?.dispose();
+      printing = printChanges(session);
+      await playedOut(session);
+    }
+  } catch (thrown) {
+    session.fail(thrown);
+  } finally {
+    await session.close();
+  }
+  return session.hasFailed ? 1 : 0;
+}

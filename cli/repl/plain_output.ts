@@ -1,0 +1,53 @@
+/** Output for a pipe or a file: results on stdout, and all else on stderr. */
+
+import { format } from "node:util";
+import { printable } from "../../src/value/printable.ts";
+import type { Output } from "./session.ts";
+
+const encoder = new TextEncoder();
+
+/** Writes all of a text, however little the other end takes at a time. */
+export function writeAll(stream: { writeSync(bytes: Uint8Array): number }, text: string): void {
+  for (let rest = encoder.encode(text); rest.length > 0;) {
+    try {
+      rest = rest.subarray(stream.writeSync(rest));
+    } catch (thrown) {
+      if (!(thrown instanceof Deno.errors.WouldBlock)) throw thrown;
+    }
+  }
+}
+
+/** Plain lines. `onClosed` is called when nobody reads them any more, as after `| head -1`. */
+export function plainOutput(onClosed: () => void): Output {
+  return {
+    width: Infinity,
+    print(lines, tone) {
+      try {
+        writeAll(
+          tone === "result" ? Deno.stdout : Deno.stderr,
+          lines.map((line) => `${line}\n`).join(""),
+        );
+      } catch (thrown) {
+        if (!(thrown instanceof Deno.errors.BrokenPipe)) throw thrown;
+        onClosed();
+      }
+    },
+  };
+}
+
+/** Sends what the user's code logs to `output`, as printable lines, until the end of a `using` block. */
+export function captureConsole(output: Output): Disposable {
+  const tones = {
+    log: "result",
+    info: "result",
+    debug: "result",
+    warn: "note",
+    error: "error",
+  } as const;
+  const originals = { ...console };
+  for (const [method, tone] of Object.entries(tones)) {
+    console[method as keyof typeof tones] = (...args) =>
+      output.print(format(...args).split("\n").map(printable), tone);
+  }
+  return { [Symbol.dispose]: () => void Object.assign(console, originals) };
+}

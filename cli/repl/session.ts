@@ -1,0 +1,149 @@
+/** What the terminal, a pipe and `eval` share: a client, the names, and what is said about them. */
+
+import { Client, Value } from "../../mod.ts";
+import { swapDefaultClient } from "../../src/qth/default_client.ts";
+import { closeAll } from "../../src/qth/lifecycle.ts";
+import { openPeers } from "../../src/qth/peer.ts";
+import { setRunner } from "../../src/qth/runner.ts";
+import { showFaults } from "./faults.ts";
+import { isEvent } from "./language/events.ts";
+import { explain, type Source } from "./language/place.ts";
+import type { Link } from "./link.ts";
+import { Monitor } from "./monitor.ts";
+import { isGivenName } from "./names/draft.ts";
+import { type Entered, Notebook, type Outcome } from "./names/notebook.ts";
+import { withoutRepeats } from "./names/sinks.ts";
+import { saverOf } from "./save/saver.ts";
+import { contentNow, showLines } from "./show.ts";
+import { printable } from "../../src/value/printable.ts";
+
+/** How long an entry waits for its retained values while the link is up. */
+const PATIENCE = 5000;
+
+/** Where a session's words go. Every line is printable. */
+export interface Output {
+  /** The columns that a line may take. */
+  readonly width: number;
+  print(lines: readonly string[], tone: "result" | "note" | "error"): void;
+  /** Keeps a chart of a name on the screen, or none. Absent where there is no screen. */
+  pin?(name: string | undefined): void;
+}
+
+/** A REPL without its keyboard. While it is open, it is the runner and has the default client. */
+export class Session {
+  readonly notebook: Notebook = new Notebook(() => this.trouble === undefined ? PATIENCE : 0);
+  readonly monitor: Monitor = new Monitor();
+  readonly save = saverOf(this.notebook);
+  readonly client: Client;
+  /** Why the client is not connected, once it has tried. */
+  trouble: string | undefined;
+  /** Resolves when the first attempt to connect has ended, one way or the other. */
+  readonly tried: Promise<void>;
+  /** Whether any error has been shown. */
+  hasFailed = false;
+  /** Whether `.exit` was entered. */
+  isOver = false;
+  readonly #restore: () => void;
+  /** The clients that were open before, such as the demo house's, which are not ours to close. */
+  readonly #others = [...openPeers];
+
+  constructor(readonly link: Link, readonly output: Output) {
+    const tried = Promise.withResolvers<void>();
+    this.tried = tried.promise;
+    const troubled = new Set<string>();
+    link.onDryRun = (line) => output.print([line], "result");
+    link.onStatus = (status, clientId) => {
+      if (clientId === this.client.clientId) {
+        this.trouble = status.connected ? undefined : status.message;
+        tried.resolve();
+      }
+      const isNews = status.connected ? troubled.delete(clientId) : troubled.add(clientId);
+      if (isNews) output.print([status.message], "note");
+    };
+    const connect = withoutRepeats(link.connect);
+    const runner = setRunner({ connect, untilStopped: () => new Promise(() => {}) });
+    try {
+      this.client = new Client("qth-yarp-repl", "Someone at the qth-yarp REPL.");
+    } catch (thrown) {
+      setRunner(runner);
+      throw thrown;
+    }
+    this.client.ensureConnected().then(tried.resolve, tried.resolve);
+    const client = swapDefaultClient(this.client);
+    const stopShowing = showFaults((lines) => this.#error(lines));
+    for (const peer of this.#others) openPeers.delete(peer);
+    this.#restore = () => {
+      stopShowing();
+      swapDefaultClient(client);
+      setRunner(runner);
+      for (const peer of this.#others) openPeers.add(peer);
+    };
+  }
+
+  /** Runs code, and says what it came to unless `quietly`. Throws if it fails. */
+  async enter(source: Source, signal?: AbortSignal, quietly = false): Promise<Entered> {
+    const entered = await this.notebook.enter(source, signal);
+    this.monitor.follow(this.notebook.table);
+    if (quietly) return entered;
+    const { outcomes, rewired, notes } = entered;
+    this.output.print(outcomes.flatMap((outcome) => this.#linesOf(outcome)), "result");
+    this.output.print(
+      rewired.length > 0 ? [...notes, `Rewired ${rewired.join(", ")}.`] : notes,
+      "note",
+    );
+    return entered;
+  }
+
+  /** Shows an error, with the user's text. */
+  fail(thrown: unknown): void {
+    this.#error(explain(thrown));
+  }
+
+  /** Flushes writes, unregisters, and puts back what the session replaced. */
+  async close(): Promise<void> {
+    // Clients first: a topic that is dropped before its client leaves is not cleaned up after it.
+    await closeAll();
+    this.notebook.stop();
+    this.monitor.follow(this.notebook.table);
+    this.#restore();
+    await this.link.close();
+  }
+
+  #error(lines: string[]): void {
+    this.hasFailed = true;
+    this.output.print(lines, "error");
+  }
+
+  #show(held: unknown, lead: string): string[] {
+    if (isEvent(held)) return [`${lead && `${lead} is `}an event`];
+    const [first, ...rest] = showLines(contentNow(held), this.output.width - lead.length - 3);
+    return [`${lead && `${lead} = `}${first}`, ...rest];
+  }
+
+  #linesOf({ definition, run, names }: Outcome): string[] {
+    const { node, isSimple } = definition.statement;
+    if (node.type === "ImportDeclaration") return [];
+    const sinks = run.sinks.filter(({ isDisposed }) => !isDisposed);
+    if (names.length === 0) {
+      const [result] = run.result ?? [];
+      const isAssignment = node.type === "ExpressionStatement" &&
+        node.expression.type === "AssignmentExpression";
+      return result === undefined || isAssignment || run.sinks.length > 0
+        ? []
+        : this.#show(result, "");
+    }
+    const name = names.find(isGivenName) ?? names[0];
+    const lines = sinks.map(({ kind, topic }) =>
+      `${name} ${kind === "setProperty" ? "sets" : "sends"} ${printable(topic)}`
+    );
+    for (const each of names) {
+      const held = run.values.get(each);
+      if (held instanceof Value || (isSimple && sinks.length === 0)) {
+        lines.push(...this.#show(held, each));
+      } else if (isGivenName(each) && sinks.length === 0) {
+        lines.push(...contentNow(held) === held ? [`${each} is running`] : this.#show(held, each));
+      }
+    }
+    return lines;
+  }
+}
