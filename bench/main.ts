@@ -5,8 +5,9 @@ import { relay } from "./relay.ts";
 import { scale } from "./scale.ts";
 import { soak } from "./soak.ts";
 import { formatRow, TABLE_HEAD } from "./support/measure.ts";
+import { windows } from "./windows.ts";
 
-const GROUPS = new Map(Object.entries({ engine, relay, scale, soak }));
+const GROUPS = new Map(Object.entries({ engine, windows, relay, scale, soak }));
 
 const chosen = Deno.args.length > 0 ? Deno.args : [...GROUPS.keys()];
 const unknown = chosen.find((name) => !GROUPS.has(name));
