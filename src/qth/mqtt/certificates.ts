@@ -29,28 +29,54 @@ function readText(path: string, role: string): string {
   }
 }
 
-/** The file's blocks of one kind, laid out afresh, whatever an editor did to its white space. */
-function readBlocks(path: string | undefined, role: string, kind: string): string | undefined {
-  if (path === undefined) return undefined;
+/**
+ * The file's blocks of one kind, laid out afresh whatever an editor did to its white space, and the
+ * first of them parsed. TLS itself would only say "unsupported protocol" about a damaged one.
+ */
+function readPem<T>(
+  path: string,
+  role: string,
+  kind: string,
+  parse: (pem: string) => T,
+): { pem: string; parsed: T } {
   const text = readText(path, role);
+  const subject = `The ${role} ${quote(path)}`;
   if (kind === "PRIVATE KEY" && /BEGIN ENCRYPTED|Proc-Type: 4,ENCRYPTED/.test(text)) {
-    throw new Error(`The ${role} ${quote(path)} has a passphrase: remove it with openssl pkey.`);
+    throw new Error(`${subject} has a passphrase: remove it with openssl pkey.`);
   }
   const block = new RegExp(`-----BEGIN ([A-Z ]*${kind})-----([\\w+/=\\s]+)-----END \\1-----`, "g");
   const blocks = [...text.matchAll(block)].map(([, label, body]) =>
     `-----BEGIN ${label}-----\n${body.trim().replace(/\s+/g, "\n")}\n-----END ${label}-----\n`
   );
-  if (blocks.length > 0) return blocks.join("");
-  throw new Error(
-    `The ${role} ${quote(path)} must be PEM, but has no whole "BEGIN ${kind}" block.`,
-  );
+  if (blocks.length === 0) {
+    throw new Error(`${subject} must be PEM, but has no whole "BEGIN ${kind}" block.`);
+  }
+  try {
+    return { pem: blocks.join(""), parsed: parse(blocks[0]) };
+  } catch (cause) {
+    throw new Error(`${subject} has a damaged ${kind.toLowerCase()}.`, { cause });
+  }
 }
 
 /** @throws If a file cannot be read, or does not hold what it should. */
 export function readCertificates({ caFile, certFile, keyFile }: Settings): Certificates {
-  return {
-    ca: readBlocks(caFile, "CA file", "CERTIFICATE"),
-    cert: readBlocks(certFile, "certificate file", "CERTIFICATE"),
-    key: readBlocks(keyFile, "key file", "PRIVATE KEY"),
-  };
+  if ((caFile ?? certFile) === undefined) return {};
+  // Loaded here, to spare the start-up of all who do without it.
+  const { createPrivateKey, createPublicKey, X509Certificate } = process.getBuiltinModule(
+    "node:crypto",
+  );
+  const parse = (pem: string): InstanceType<typeof X509Certificate> => new X509Certificate(pem);
+  const ca = caFile === undefined
+    ? undefined
+    : readPem(caFile, "CA file", "CERTIFICATE", parse).pem;
+  if (certFile === undefined || keyFile === undefined) return { ca };
+  const cert = readPem(certFile, "certificate file", "CERTIFICATE", parse);
+  const key = readPem(keyFile, "key file", "PRIVATE KEY", createPrivateKey);
+  const format = { type: "spki", format: "pem" } as const;
+  if (cert.parsed.publicKey.export(format) !== createPublicKey(key.parsed).export(format)) {
+    throw new Error(
+      `The key ${quote(keyFile)} does not belong to the certificate ${quote(certFile)}.`,
+    );
+  }
+  return { ca, cert: cert.pem, key: key.pem };
 }

@@ -5,7 +5,7 @@ import { messageOf, printable } from "../../value/printable.ts";
 import type { Session } from "../transport.ts";
 import { type Certificates, readCertificates } from "./certificates.ts";
 import { type Library, Link } from "./link.ts";
-import type { Settings } from "./settings.ts";
+import { ENV_FLAGS, missingPermission, type Settings } from "./settings.ts";
 import {
   type Ending,
   explainDuplicate,
@@ -20,16 +20,15 @@ import {
 const UNSUPPORTED_VERSION = [1, 132];
 /** A link that lasts this long has worked. */
 const STEADY = 3000;
+/** A namesake is taken to reconnect within this long. */
+const NAMESAKE_RETRY = 15_000;
 /** How long to wait for the broker to accept. Giving up early finds a rebooted host sooner. */
 const PATIENT = 10_000;
-const HASTY = 2000;
+const HASTY = 1500;
 
-/**
- * The pause before the next attempt, in milliseconds. It is shortest while a will or session can still
- * be saved, and longest when the broker is there and has said no.
- */
-export function backOff(failures: number, ceiling: number, random = Math.random()): number {
-  return Math.min(25 * 2 ** failures, ceiling) * (1 + random) / 2;
+/** The milliseconds from one attempt to the next. The jitter keeps a house of scripts out of step. */
+export function backOff(failures: number, ceiling: number): number {
+  return Math.min(25 * 2 ** failures, ceiling) * (1 + Math.random()) / 2;
 }
 
 /** What a dialer tells its owner. */
@@ -63,7 +62,7 @@ export class Dialer {
   #resumableUntil = -Infinity;
   #failures = 0;
   #timeout = PATIENT;
-  /** Links in a row that the broker closed before they were steady. */
+  /** Links in a row that the broker closed soon, and that came straight back. */
   #shortLived = 0;
   #trouble: Trouble | undefined;
 
@@ -81,7 +80,9 @@ export class Dialer {
     try {
       this.#library = await import("mqtt");
     } catch (thrown) {
-      const message = `Cannot load the MQTT library: ${printable(messageOf(thrown))}`;
+      const message = thrown instanceof Deno.errors.NotCapable
+        ? missingPermission(ENV_FLAGS).message
+        : `Cannot load the MQTT library: ${printable(messageOf(thrown))}`;
       this.listener.failed();
       return this.#report({ cause: "unusable", message });
     }
@@ -103,7 +104,7 @@ export class Dialer {
     const version = step === "5" || step === "5 again" ? 5 : 4;
     // A session under 3.1.1 never expires, so each crash would leave one filling up on the broker.
     const resume = version === 5 && started < this.#resumableUntil;
-    const timeout = this.#failures % 4 === 3 ? PATIENT : this.#timeout;
+    const timeout = this.#failures % 16 === 15 ? PATIENT : this.#timeout;
     const certificates = this.#certificates;
     const request = { settings, certificates, session, version, resume, timeout } as const;
     try {
@@ -119,15 +120,15 @@ export class Dialer {
         drained: listener.drained,
         ended: (ending) => {
           if (this.#upSince !== undefined) return this.#lost(ending);
-          if (version === 4) return this.#failed(ending);
+          if (version === 4) return this.#failed(ending, started);
           if (UNSUPPORTED_VERSION.includes(ending.code!)) return this.#try("3.1.1");
           // A probe would wipe the session.
-          if (!isHangUp(ending) || resume) return this.#failed(ending);
+          if (!isHangUp(ending) || resume) return this.#failed(ending, started);
           this.#try(step === "5" ? "probe" : "3.1.1");
         },
       });
     } catch (thrown) {
-      this.#failed({ error: thrown as Error });
+      this.#failed({ error: thrown as Error }, started);
     }
   }
 
@@ -148,16 +149,16 @@ export class Dialer {
   #lost(ending: Ending): void {
     const { settings, session: { clientId } } = this;
     const now = performance.now();
-    const steady = now - this.#upSince! >= STEADY;
+    const lasted = now - this.#upSince!;
     this.#upSince = undefined;
     clearTimeout(this.#timer);
-    this.#shortLived = steady || !isHangUp(ending) ? 0 : this.#shortLived + 1;
+    this.#shortLived = lasted > NAMESAKE_RETRY || !isHangUp(ending) ? 0 : this.#shortLived + 1;
     const takenOver = ending.code === SESSION_TAKEN_OVER;
     const suspect = this.#shortLived >= 3 && !/-[0-9A-F]{8}$/.test(clientId);
     const kept = this.#link!.version === 5 && !takenOver;
     const expiry = this.#link!.offers.sessionExpiryInterval ?? settings.sessionExpiry;
     this.#resumableUntil = kept ? now + Math.min(expiry, settings.sessionExpiry) * 1000 : -Infinity;
-    if (steady) this.#failures = 0;
+    if (lasted >= STEADY) this.#failures = 0;
     this.listener.down();
     this.#retry(
       takenOver || suspect
@@ -166,15 +167,18 @@ export class Dialer {
     );
   }
 
-  #failed(ending: Ending): void {
+  #failed(ending: Ending, started: number): void {
+    this.#shortLived = 0;
     this.listener.failed();
-    this.#retry(explainFailure(ending, this.settings));
+    this.#retry(explainFailure(ending, this.settings), performance.now() - started);
   }
 
-  #retry(trouble: Trouble): void {
-    if (this.#stopped) return;
+  #retry(trouble: Trouble, waited = 0): void {
+    if (this.#stopped || trouble.cause === "unusable") return this.#report(trouble);
     const denied = trouble.cause === "login" || trouble.cause === "certificate";
-    const ceiling = denied ? 5000 : performance.now() < this.#resumableUntil ? 250 : 1000;
+    // Quickest while the will and the session can be saved, slowest when the broker has said no.
+    const urgent = performance.now() < this.#resumableUntil && trouble.cause !== "duplicate-id";
+    const ceiling = denied ? 5000 : urgent ? 250 : 1000;
     this.#timer = setTimeout(() => {
       try {
         this.#certificates = readCertificates(this.settings);
@@ -182,7 +186,7 @@ export class Dialer {
         // They are read again in case they were renewed. Halfway through that, the old ones serve.
       }
       this.#try("5");
-    }, backOff(this.#failures++, ceiling));
+    }, Math.max(backOff(this.#failures++, ceiling) - waited, 0));
     this.#report(trouble);
   }
 

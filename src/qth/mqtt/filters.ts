@@ -14,6 +14,8 @@ export class Filter {
   readonly members: Map<number, Subscription> = new Map();
   /** The options last sent to the broker in this session. */
   sent: FilterOptions | undefined;
+  /** This broker cannot have it, so what matches it was meant for others. */
+  unavailable = false;
   #ids: readonly number[] | undefined;
 
   constructor(
@@ -87,7 +89,7 @@ export class Filters {
       return filter?.ids ?? NOBODY;
     }
     if (identifiers) return [...new Set(identifiers)].flatMap((one) => this.route(topic, one));
-    const filters = this.#router.match(topic);
+    const filters = this.#router.match(topic).filter((filter) => !filter.unavailable);
     return filters.length === 1 ? filters[0].ids : filters.flatMap((filter) => filter.ids);
   }
 

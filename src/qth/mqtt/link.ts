@@ -18,6 +18,9 @@ export type Library = typeof import("mqtt");
 /** Packet ids up to this are for publishes; the link picks the higher ones for its other requests. */
 export const LAST_PUBLISH_ID = 0x7fff;
 
+/** The most there can be, since Mosquitto drops what does not fit in this plus a queue of 1,000. */
+export const RECEIVE_MAXIMUM = 0xffff;
+
 /** What to ask of the broker. */
 export interface Request {
   readonly settings: Settings;
@@ -83,9 +86,8 @@ export class Link {
       protocolVersion: version,
       clean: !request.resume,
       keepalive: settings.keepalive,
-      // Mosquitto drops what does not fit in the Receive Maximum plus a queue of 1,000.
       properties: version === 5
-        ? { sessionExpiryInterval: settings.sessionExpiry, receiveMaximum: 65_535 }
+        ? { sessionExpiryInterval: settings.sessionExpiry, receiveMaximum: RECEIVE_MAXIMUM }
         : undefined,
       will: session.willTopic === undefined || session.silent ? undefined : {
         topic: session.willTopic,

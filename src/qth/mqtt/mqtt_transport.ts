@@ -9,8 +9,9 @@ import type {
   TransportListener,
 } from "../transport.ts";
 import { Dialer } from "./dialer.ts";
-import type { Link } from "./link.ts";
+import { type Link, RECEIVE_MAXIMUM } from "./link.ts";
 import { Outbox, Parcel } from "./outbox.ts";
+import { Receipts } from "./receipts.ts";
 import { ReplayWatch, SYNC_PREFIX } from "./replay.ts";
 import { Sender } from "./sender.ts";
 import type { Settings } from "./settings.ts";
@@ -22,9 +23,9 @@ const CLOSE_PATIENCE = 3000;
 /** The id of the subscription to our own echoes, which no caller would pick. */
 const ECHO_ID = -Infinity;
 
-/** Whether a replay has the length that Mosquitto cuts one down to: its queue, plus 20 in flight. */
-function looksTruncated(queued: number): boolean {
-  return queued >= 1000 && queued <= 1100;
+/** Whether a replay has the length that Mosquitto cuts one down to: those in flight, plus its queue. */
+function looksTruncated(queued: number, { version }: Link): boolean {
+  return Math.abs(queued - (version === 5 ? RECEIVE_MAXIMUM : 20) - 1000) <= 50;
 }
 
 /** A {@linkcode Transport} over MQTT 5 or 3.1.1. */
@@ -35,11 +36,7 @@ export class MqttTransport implements Transport {
   readonly #replay: ReplayWatch;
   readonly #started: Promise<void>;
   #link: Link | undefined;
-  /**
-   * The ids of QoS 2 messages that were delivered and that the broker may yet repeat. Delivering on
-   * PUBLISH rather than PUBREL keeps the order across QoS levels, and saves a round trip.
-   */
-  readonly #delivered = new Set<number>();
+  #receipts = new Receipts();
   /** The subscriptions whose replay has begun. Set while one is being waited for. */
   #replaying: number[] | undefined;
   #closing: Promise<void> | undefined;
@@ -54,7 +51,9 @@ export class MqttTransport implements Transport {
     const outbox = new Outbox(settings.queueLimit);
     this.#sender = new Sender(outbox, () => this.#onProgress?.());
     this.#replay = new ReplayWatch(session.clientId, session.silent ?? false, (message) => {
-      return this.#send(new Parcel(message, 0, true));
+      const parcel = new Parcel(message, 0, true);
+      this.#sender.send(parcel);
+      return parcel.outcome.promise;
     });
     this.#subscriber = new Subscriber(session.willTopic, {
       subscribed: (count, ids) => {
@@ -126,14 +125,9 @@ export class MqttTransport implements Transport {
     await this.#dialer.stop(flushed);
   }
 
-  #send(parcel: Parcel): Promise<void> {
-    this.#sender.send(parcel);
-    return parcel.outcome.promise;
-  }
-
   #up(link: Link): void {
     this.#link = link;
-    if (!link.resumed) this.#delivered.clear();
+    if (!link.resumed) this.#receipts = new Receipts();
     this.#subscriber.up(link);
     // The client restates things on hearing this, and those should replace what is still unsent.
     if (!this.#closing) this.listener.connected();
@@ -153,8 +147,10 @@ export class MqttTransport implements Transport {
       case "publish":
         return this.#deliver(packet);
       case "pubrel":
-        this.#delivered.delete(packet.messageId!);
+        this.#receipts.release(packet.messageId!);
         return this.#replay.heard();
+      case "pingresp":
+        return this.#receipts.age();
       case "puback":
       case "pubrec":
       case "pubcomp":
@@ -162,12 +158,11 @@ export class MqttTransport implements Transport {
     }
   }
 
-  #deliver({ topic, payload, retain, qos, messageId, properties }: IPublishPacket): void {
+  /** Delivering on PUBLISH rather than PUBREL keeps order across QoS levels, and saves a round trip. */
+  #deliver(packet: IPublishPacket): void {
+    const { topic, payload, retain, qos, properties } = packet;
     this.#replay.heard();
-    if (qos === 2) {
-      if (this.#delivered.has(messageId!)) return;
-      this.#delivered.add(messageId!);
-    }
+    if (!this.#receipts.isNew(packet)) return;
     if (retain) this.#replay.heardRetained(topic, qos);
     if (topic.startsWith(SYNC_PREFIX)) {
       if (topic === this.#replay.topic) this.#replay.heardEcho(payload as Uint8Array);
@@ -185,7 +180,7 @@ export class MqttTransport implements Transport {
     const link = this.#link!;
     for (let ids = fresh; ids.length > 0; ids = this.#replaying) {
       this.#replaying = [];
-      if (looksTruncated(await this.#replay.ended(link)) && link === this.#link) {
+      if (looksTruncated(await this.#replay.ended(link), link) && link === this.#link) {
         await this.#subscriber.replayUnqueued(ids.concat(this.#replaying), link);
         await this.#replay.ended(link);
       }

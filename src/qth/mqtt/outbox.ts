@@ -7,7 +7,7 @@ import { Line, type Place } from "./line.ts";
 
 /** A message on its way out. */
 export class Parcel {
-  readonly outcome: PromiseWithResolvers<void> = Promise.withResolvers();
+  outcome: PromiseWithResolvers<void> = Promise.withResolvers();
   /** When its `expireAfter` runs out. */
   readonly deadline: number;
   place: Place<Parcel> | undefined;
@@ -62,7 +62,11 @@ export class Outbox {
   add(parcel: Parcel): void {
     parcel.place = this.#line.push(parcel);
     if (this.#latest === undefined) return;
-    if (parcel.message.retain) return this.#supersede(parcel);
+    if (parcel.message.retain) {
+      // Sharing one promise keeps a long outage from building a chain of them.
+      parcel.outcome = this.#latest.get(parcel.message.topic)?.outcome ?? parcel.outcome;
+      return this.#supersede(parcel);
+    }
     parcel.heldPlace = this.#held.push(parcel);
     this.#trim();
   }
@@ -118,10 +122,8 @@ export class Outbox {
 
   #supersede(parcel: Parcel): void {
     const older = this.#latest!.get(parcel.message.topic);
-    if (older) {
-      this.remove(older);
-      older.outcome.resolve(parcel.outcome.promise);
-    }
+    if (older) this.remove(older);
+    if (older && older.outcome !== parcel.outcome) older.outcome.resolve(parcel.outcome.promise);
     this.#latest!.set(parcel.message.topic, parcel);
   }
 

@@ -3,12 +3,10 @@
 import type { QoS } from "../transport.ts";
 import { LAST_PUBLISH_ID, type Link } from "./link.ts";
 import type { Outbox, Parcel } from "./outbox.ts";
+import { Suspects } from "./suspects.ts";
 
 /** Mosquitto's limit. Under 3.1.1 it acknowledges what goes beyond, and then drops it. */
 const WINDOW = 20;
-/** After ending this many links in a row unanswered, a message is sent alone, and then given up. */
-const SUSPECT = 3;
-const GUILTY = 8;
 
 /** A message that has been sent, and that the broker has not finished acknowledging. */
 interface Flight {
@@ -17,6 +15,8 @@ interface Flight {
   readonly qos: QoS;
   /** The broker has answered with PUBREC, so only the PUBREL may be repeated. */
   received: boolean;
+  /** Its parcel has failed, and it only waits for its id to be freed. */
+  withdrawn?: true;
 }
 
 /** Why the broker would drop the link over this message, if it has told us enough to know. */
@@ -41,8 +41,7 @@ export class Sender {
   #exactlyOnceFlights = 0;
   /** How many subscriptions are in place on this link; -1 until the first are. */
   #subscribed = -1;
-  /** The oldest unanswered message when links ended, and for how many in a row. */
-  #suspect: { parcel: Parcel; strikes: number } | undefined;
+  readonly #suspects = new Suspects();
 
   constructor(private readonly outbox: Outbox, private readonly progressed: () => void) {}
 
@@ -83,7 +82,7 @@ export class Sender {
   acknowledged(kind: "puback" | "pubrec" | "pubcomp", id: number, code = 0): void {
     const flight = this.#flights.get(id);
     if (flight === undefined) return;
-    if (this.#suspect?.parcel === flight.parcel) this.#suspect = undefined;
+    this.#suspects.clear(flight.parcel.message);
     // A PUBCOMP's only complaint is an unknown id, which means that an earlier PUBREL got through.
     const refused = code >= 0x80 && kind !== "pubcomp";
     if (kind === "pubrec" && !refused) return void (flight.received = true);
@@ -98,8 +97,10 @@ export class Sender {
   pump(fresh?: Parcel): void {
     const link = this.#link;
     if (link === undefined || this.#subscribed < 0) return;
-    const alone = this.#suspect !== undefined && this.#suspect.strikes >= SUSPECT;
-    const window = alone ? 1 : Math.min(link.offers.receiveMaximum ?? WINDOW, WINDOW);
+    const window = Math.min(
+      link.offers.receiveMaximum ?? WINDOW,
+      this.#suspects.wantsSolo ? 1 : WINDOW,
+    );
     while (this.#toRepeat.length > 0) {
       if (this.#flights.size - this.#toRepeat.length >= window) return;
       this.#repeat(this.#toRepeat.shift()!, link);
@@ -110,7 +111,7 @@ export class Sender {
       // Mosquitto passes a QoS 2 message on only at its PUBREL, so a lesser one would overtake it.
       if (qos < 2 && this.#exactlyOnceFlights > 0) return;
       this.outbox.remove(parcel);
-      const problem = objection(parcel, qos, link);
+      const problem = objection(parcel, qos, link) ?? this.#suspects.objection(parcel.message);
       if (problem) parcel.fail("refused", `cannot be sent to this broker: ${problem}`);
       else if (parcel !== fresh && parcel.isExpired) parcel.expire();
       else this.#launch(parcel, qos, link);
@@ -146,10 +147,14 @@ export class Sender {
     if (flight.received) return link.release(id);
     if (!parcel.isExpired) return link.publish(id, parcel.message, qos, true);
     parcel.expire();
-    if (qos === 1) return this.#land(flight);
-    // The broker may have the message after all, and would keep its id taken for ever.
-    flight.received = true;
-    link.release(id);
+    this.#withdraw(flight);
+    if (qos === 2) link.release(id);
+  }
+
+  /** The broker may have a QoS 2 message after all, and only a PUBREL would then free its id. */
+  #withdraw(flight: Flight): void {
+    if (flight.qos === 2) flight.received = flight.withdrawn = true;
+    else this.#land(flight);
   }
 
   #land({ id, qos }: Flight): void {
@@ -163,6 +168,7 @@ export class Sender {
     for (const flight of this.#flights.values()) {
       const { parcel } = flight;
       this.#land(flight);
+      if (flight.withdrawn) continue;
       if (parcel.message.retain || parcel.message.qos < 2) again.unshift(parcel);
       else {
         parcel.fail(
@@ -173,22 +179,14 @@ export class Sender {
       }
     }
     for (const parcel of again) this.outbox.putBack(parcel);
-    if (this.#suspect?.parcel.place === undefined) this.#suspect = undefined;
   }
 
-  /** Some brokers refuse a message by hanging up. Repeating it for ever would block all others. */
   #blame(): void {
     const oldest = this.#flights.values().find((flight) => !flight.received);
     if (oldest === undefined || oldest.parcel.transient || this.#toRepeat.includes(oldest)) return;
-    const { parcel } = oldest;
-    if (this.#suspect?.parcel !== parcel) this.#suspect = { parcel, strikes: 0 };
-    if (++this.#suspect.strikes < GUILTY) return;
-    this.#suspect = undefined;
-    this.#land(oldest);
-    parcel.fail(
-      "refused",
-      `was given up after the connection closed each of the ${GUILTY} times it was sent: the ` +
-        "broker may forbid the topic, or a message of this size",
-    );
+    const verdict = this.#suspects.blame(oldest.parcel.message);
+    if (verdict === undefined) return;
+    oldest.parcel.fail("refused", `was given up: ${verdict}`);
+    this.#withdraw(oldest);
   }
 }

@@ -17,7 +17,7 @@ export type Cause =
   | "refused"
   /** A working link broke. */
   | "lost"
-  /** The MQTT library could not be loaded. */
+  /** A permission is missing, or the MQTT library could not be loaded. */
   | "unusable";
 
 /** What went wrong. `message` is one printable sentence that names the broker, with no password. */
@@ -31,10 +31,12 @@ export type Status =
   | { readonly connected: true; readonly protocol: "5" | "3.1.1"; readonly message: string }
   | { readonly connected: false } & Trouble;
 
-/** The default home of status lines. */
+/** The default home of status lines. A connection that can never work is an uncaught error. */
 export function logStatus(status: Status): void {
-  const retrying = !status.connected && status.cause !== "unusable";
-  console.error("%s", `qth-yarp: ${status.message}${retrying ? " Retrying." : ""}`);
+  if (!status.connected && status.cause === "unusable") {
+    return reportError(new Error(status.message));
+  }
+  console.error("%s", `qth-yarp: ${status.message}${status.connected ? "" : " Retrying."}`);
 }
 
 /** How a link ended, or failed to start. */
@@ -85,6 +87,9 @@ export function explainFailure(ending: Ending, settings: Settings): Trouble {
       : `of ${quote(username)}: check the user name and password`;
     return { cause: "login", message: `The broker at ${address} refused the login ${advice}.` };
   }
+  if (/^Requires net access/.test(ending.error?.message ?? "")) {
+    return { cause: "unusable", message: `Cannot connect to ${address}: ${detail(ending)}.` };
+  }
   const secure = protocol === "mqtts" || protocol === "wss";
   const clue = secure && ending.error ? `${ending.error.code} ${ending.error.message}` : "";
   if (/alert/i.test(clue) && /certificate|unknown.?ca|handshake.?failure|decrypt/i.test(clue)) {
@@ -98,7 +103,8 @@ export function explainFailure(ending: Ending, settings: Settings): Trouble {
       "check the host name, and name its authority in QTH_CA_FILE.";
     return { cause: "certificate", message };
   }
-  const message = `Cannot reach the broker at ${address}: ${detail(ending)}.`;
+  const hint = isHangUp(ending) ? `, so it is down or does not speak ${protocol} there` : "";
+  const message = `Cannot reach the broker at ${address}: ${detail(ending)}${hint}.`;
   return { cause: "unreachable", message };
 }
 

@@ -167,6 +167,7 @@ export class Subscriber {
     const groups = new Map<string, { options: FilterOptions; names: string[] }>();
     for (const filter of filters) {
       const problem = objection(filter, link);
+      filter.unavailable = problem !== undefined;
       if (problem) refusals.set(filter.name, problem);
       if (problem || filter.sent === undefined) continue;
       const identifier = link.identifies ? filter.identifier : 0;

@@ -1,0 +1,135 @@
+import assert from "node:assert/strict";
+import { refuseMqtt5, startProxy } from "../support/proxy.ts";
+import { until } from "../support/until.ts";
+import { guarantee, lasting, logged, printed, type Rig } from "./rig.ts";
+
+const FIXED_ID = { makeClientIdUnique: false };
+const REGISTRATION = "meta/clients/subject";
+const OWNER = `
+  const target = getProperty("home/target", 18, { register: true, description: "Wanted." });
+  target.onValueChanged((n) => console.log("target", n));
+  setProperty("home/double", target.mul(2), { register: true, description: "Twice that." });
+  setProperty("home/online", true, { register: true, description: "Up.", onUnregister: false });
+  watchEvent("ping").onValueChanged((n) => console.log("ping", n));`;
+const OWNED = { "home/target": "21", "home/double": "42", "home/online": "true" };
+
+/** Runs OWNER, and moves its target away from the initial value. */
+async function startOwner(rig: Rig, client = {}) {
+  const witness = await rig.watch("home/#", REGISTRATION);
+  const script = await rig.run(OWNER, { client: { ...FIXED_ID, ...client } });
+  await witness.sees("home/double", "36");
+  await rig.broker.publish("home/target", "21", { retain: true });
+  await witness.sees("home/double", "42");
+  /** Checks that the script is subscribed, and has seen no change but that one. */
+  const assertUndisturbed = async () => {
+    await rig.broker.publish("ping", "1");
+    await script.printed(/ping 1/);
+    assert.deepEqual(printed(script, "target"), ["21"]);
+    assert.deepEqual(await rig.broker.retained("home/#"), OWNED);
+  };
+  return { witness, script, assertUndisturbed };
+}
+
+for (const [protocol, rule] of [["5", undefined], ["3.1.1", refuseMqtt5]] as const) {
+  guarantee(`all is back within 2 s of an empty broker's return, on ${protocol}`, async (rig) => {
+    if (rule) rig.proxy.rule = rule;
+    const { script, assertUndisturbed } = await startOwner(rig, { sessionExpiry: 1 });
+    await rig.proxy.down();
+    await rig.broker.stop();
+    await rig.broker.start();
+    const witness = await rig.watch("home/#", REGISTRATION);
+    await lasting(2000); // The back-off reaches its ceiling.
+    await rig.proxy.up();
+    const returned = performance.now();
+    await until(() => witness.messages.length >= 4, () => script.stderr);
+    assert.ok(performance.now() - returned < 2000);
+    await assertUndisturbed();
+    await witness.caughtUp();
+    assert.deepEqual(witness.payloads("home/target"), ["21"]);
+    const { topics } = JSON.parse(witness.payloads(REGISTRATION)[0]);
+    assert.deepEqual(Object.keys(topics).sort(), Object.keys(OWNED).sort());
+  });
+}
+
+guarantee("a cut shorter than the will delay triggers no unregister action", async (rig) => {
+  await rig.registrar();
+  const { witness, script, assertUndisturbed } = await startOwner(rig);
+  await rig.proxy.down();
+  await lasting(1500);
+  await rig.proxy.up();
+  await logged(script, /Connected/, 2);
+  await lasting(3000); // The will would have been sent by now.
+  await assertUndisturbed();
+  await witness.caughtUp();
+  assert.deepEqual(witness.messages.filter(({ payload }) => ["", "false"].includes(payload)), []);
+});
+
+guarantee("a longer cut is a departure, and is undone on return", async (rig) => {
+  await rig.registrar();
+  const { witness, assertUndisturbed } = await startOwner(rig, { willDelay: 1 });
+  await rig.proxy.down();
+  await witness.sees(REGISTRATION, "");
+  for (const topic of ["home/target", "home/double"]) await witness.sees(topic, "");
+  await witness.sees("home/online", "false");
+  await rig.proxy.up();
+  await until(() =>
+    Object.entries(OWNED).every(([t, last]) => witness.payloads(t).at(-1) === last)
+  );
+  await assertUndisturbed();
+  assert.notEqual(witness.payloads(REGISTRATION).at(-1), "");
+});
+
+guarantee("a registrar's late deletion is undone within 2 s", async (rig) => {
+  const registrarLink = rig.use(await startProxy(rig.broker));
+  await rig.registrar(registrarLink);
+  const { witness, script, assertUndisturbed } = await startOwner(rig, { willDelay: 0 });
+  // The registrar hears of the departure, and its actions are stuck until the script is back.
+  let acted = false;
+  registrarLink.rule = ({ from, topic }) =>
+    from === "client" && (acted ||= /^home\//.test(`${topic}`)) && "drop";
+  const registrations = witness.payloads(REGISTRATION).length;
+  await rig.proxy.down();
+  await until(() => acted);
+  await rig.proxy.up();
+  await until(
+    () => witness.payloads(REGISTRATION).length >= registrations + 2,
+    () => script.stderr,
+  );
+  await witness.caughtUp();
+
+  registrarLink.rule = () => undefined;
+  registrarLink.cut();
+  await witness.sees("home/target", "");
+  const deleted = performance.now();
+  await witness.sees("home/double", "");
+  await witness.sees("home/online", "false");
+  await until(() =>
+    Object.entries(OWNED).every(([t, last]) => witness.payloads(t).at(-1) === last)
+  );
+  assert.ok(performance.now() - deleted < 2000);
+  await assertUndisturbed();
+});
+
+guarantee("a replay fires nothing, and a vanished property becomes NoValue", async (rig) => {
+  for (const topic of ["steady", "bell", "brief"]) {
+    await rig.broker.publish(topic, "1", { retain: true });
+  }
+  const script = await rig.run(
+    `for (const topic of ["steady", "brief"]) {
+       getProperty(topic, NoValue).onValueChanged((v) => console.log(topic, v === NoValue ? "-" : v));
+     }
+     watchEvent("bell").onValueChanged((n) => console.log("rang", n));`,
+    { client: { sessionExpiry: 0 } },
+  );
+  await rig.proxy.down();
+  await rig.broker.publish("brief", "", { retain: true });
+  await rig.proxy.up();
+  await script.printed(/brief -/);
+  await rig.broker.publish("bell", "2");
+  await script.printed(/rang 2/);
+  assert.deepEqual(["steady", "brief", "rang"].map((label) => printed(script, label)), [
+    ["1"],
+    ["1", "-"],
+    ["2"],
+  ]);
+});
