@@ -39,7 +39,7 @@ function guard(
 ): (...contents: unknown[]) => unknown {
   const skips = SKIPS[traits.skips ?? "NoValue"];
   return (...contents) => {
-    if (contents.some(skips)) return NoValue;
+    for (let i = 0; i < contents.length; i++) if (skips(contents[i])) return NoValue;
     try {
       return compute(...contents as never[]);
     } catch (thrown) {

@@ -23,8 +23,8 @@ export type Ordered = Numeric | Sequence | Date | { [Symbol.toStringTag]: `Tempo
 /** Any function. */
 export type Callable = (...args: never[]) => unknown;
 
-/** The content of operand `A`, when it has one. */
-export type Known<A> = Exclude<Unwrapped<A>, Missing>;
+/** The content of operand `A`, when it has one. `infer` keeps a result from deciding what `A` is. */
+export type Known<A> = Unwrapped<A> extends infer Content ? Exclude<Content, Missing> : never;
 /** `Typed`, unless nobody has stated what `T` is. */
 export type IfTyped<T, Typed, Otherwise> = unknown extends T ? Otherwise : Typed;
 /**

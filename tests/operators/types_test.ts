@@ -188,6 +188,7 @@ function _builtins(): void {
 
 function _untypedOperands(): void {
   holds(instantaneousAdd(watchEvent("x"), 1)).exactly<number>();
+  const _annotated: Value<number> = instantaneousAdd(watchEvent("x"), 1);
   holds(getProperty("x").add("!")).exactly<string>();
   holds(getProperty("x", NoValue).sub(getProperty("y"))).exactly<number>();
   holds(n.add(untyped)).exactly<number>();
