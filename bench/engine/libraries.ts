@@ -12,16 +12,17 @@ export interface Library {
   watch(cell: any, listener: (content: number) => void): void;
 }
 
-async function ours(form: "map" | "computed"): Promise<Library> {
+async function ours(form: "map" | "computed" | "add"): Promise<Library> {
   const { computed, Value } = await import("../../mod.ts");
   return {
     source(initial) {
       const cell = new Value(initial);
       return { cell, set: (content) => cell.value = content };
     },
-    plus: form === "map"
-      ? (input, step) => input.map((x: number) => x + step)
-      : (input, step) => computed((get) => get<number>(input) + step),
+    plus(input, step) {
+      if (form === "map") return input.map((x: number) => x + step);
+      return form === "add" ? input.add(step) : computed((get) => get<number>(input) + step);
+    },
     mean: (a, b) => computed((get) => (get<number>(a) + get<number>(b)) / 2),
     watch: (cell, listener) => cell.onValueChanged(listener),
   };
@@ -30,7 +31,8 @@ async function ours(form: "map" | "computed"): Promise<Library> {
 /** Loads a library, by its name in the report. */
 export const LIBRARIES: Record<string, () => Promise<Library>> = {
   "qth-yarp": () => ours("map"),
-  "qth-yarp, `computed` only": () => ours("computed"),
+  "with `computed`": () => ours("computed"),
+  "with `add`": () => ours("add"),
   async "alien-signals"() {
     const { computed, effect, signal } = await import("alien-signals");
     return {

@@ -29,7 +29,9 @@ export function liveCall<R>(
   const { nodes, build } = shapeOf(args);
   const update = (node: Node, causes: number): void => {
     if (delivery !== "continuous" && !(causes & (SET | EVENT))) return;
-    const result = f(...build(causes & EVENT ? deliveredBy : contentOf) as never[]);
+    const contents = build(causes & EVENT ? deliveredBy : contentOf) as never[];
+    // Most operators have two operands, and a spread costs more than they do.
+    const result = contents.length === 2 ? f(contents[0], contents[1]) : f(...contents);
     if (delivery === "continuous") assign(node, continuousKind(causes), result);
     else if (delivery === "event" || result !== NoValue) assign(node, EVENT, result);
   };

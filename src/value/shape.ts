@@ -53,8 +53,14 @@ export function shapeOf(structure: object): Shape {
     const constants: unknown[] = Array.isArray(x) ? [...x] : Object.values(x);
     const builds = constants.map(member);
     ancestors.delete(x);
-    const members: (read: (node: Node) => unknown) => unknown[] = (read) =>
-      builds.map((build, i) => build ? build(read) : constants[i]);
+    const members = (read: (node: Node) => unknown): unknown[] => {
+      const contents = constants.slice();
+      for (let i = 0; i < builds.length; i++) {
+        const build = builds[i];
+        if (build !== undefined) contents[i] = build(read);
+      }
+      return contents;
+    };
     if (Array.isArray(x)) return members;
     const keys = Object.keys(x);
     return (read) => Object.fromEntries(members(read).map((content, i) => [keys[i], content]));
