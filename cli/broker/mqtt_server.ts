@@ -24,6 +24,7 @@ import { type Exchange, noSharing } from "./exchange.ts";
 const MAX_BACKLOG = 128 * 1024 * 1024;
 /** A link that ends in one of these ways has no fault that the broker's owner could mend. */
 const ORDINARY_ENDS = /ECONNRESET|EPIPE|connection closed|unacceptable protocol version/;
+const BAD_LOGIN = "wrong user name or password";
 
 /** The one user name and password that a broker accepts. */
 export interface Login {
@@ -111,13 +112,23 @@ export async function serveMqtt(
   warn: Warn,
 ): Promise<MqttServer> {
   let closing = false;
+  /** Aedes can act on a packet that closely follows CONNECT before it has checked the login. */
+  const admitted = new WeakSet<Client>();
   const toldOfSessions = new Set<string>();
   const options: AedesOptions = {
     concurrency: 0,
     maxInflightInbound: 0,
     maxClientsIdLength: 65_535,
-    preConnect(_, packet, done) {
-      if (!packet.clean && packet.protocolVersion !== 5 && toldOfSessions.size < 100) {
+    preConnect(client, packet, done) {
+      if (
+        !login || isSame(packet.username, login.username) && isSame(packet.password, login.password)
+      ) {
+        admitted.add(client);
+      }
+      if (
+        admitted.has(client) && !packet.clean && packet.protocolVersion !== 5 &&
+        toldOfSessions.size < 100
+      ) {
         const text = `The client ${quote(packet.clientId)} asked for a lasting session, which ` +
           "the embedded broker does not keep: it will miss what is sent while it is away.";
         if (!toldOfSessions.has(text)) warn("session", text);
@@ -126,13 +137,12 @@ export async function serveMqtt(
       packet.clean = true;
       done(null, true);
     },
-    authenticate(_, username, password, done) {
-      if (!login || isSame(username, login.username) && isSame(password, login.password)) {
-        return done(null, true);
-      }
-      done(Object.assign(new Error("wrong user name or password"), { returnCode: 4 }), false);
+    authenticate(client, _username, _password, done) {
+      if (admitted.has(client)) done(null, true);
+      else done(Object.assign(new Error(BAD_LOGIN), { returnCode: 4 }), false);
     },
-    authorizePublish(_, packet, done) {
+    authorizePublish(client, packet, done) {
+      if (!admitted.has(client!)) return done(new Error(BAD_LOGIN));
       if (closing) return done(new Error("the broker is stopping"));
       if (repeats.has(packet)) return done();
       const { topic, retain } = packet;
@@ -149,6 +159,7 @@ export async function serveMqtt(
       done();
     },
     authorizeSubscribe(client, subscription, done) {
+      if (!admitted.has(client)) return done(new Error(BAD_LOGIN));
       if (/^\$(share|queue)\//.test(subscription.topic)) {
         warn("share", noSharing(subscription.topic));
         return done(null, null);
@@ -165,6 +176,9 @@ export async function serveMqtt(
   };
   const aedes = new OrderedAedes(options);
   await aedes.listen();
+  // Aedes publishes the wills held by any broker of a cluster whose heartbeat it misses, even its own.
+  (aedes as unknown as { persistence: { streamWill(): unknown } }).persistence.streamWill =
+    () => [];
   const tap = (message: Incoming): void => aedes.deliver(message);
   exchange.taps.add(tap);
 

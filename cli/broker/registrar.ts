@@ -45,6 +45,9 @@ export function startRegistrar(options: ClientOptions, grace: number = GRACE): R
   let listings: Map<string, Uint8Array> | undefined;
   /** Undoes what belongs to the current link. */
   let link = new DisposableStack();
+  /** The broker has let us read the registrations. Without them, everyone would seem to have left. */
+  let readable = false;
+  /** It has taken over the listings at least once. */
   let started = false;
   let writing: Promise<void> | undefined;
   let closing = false;
@@ -136,11 +139,12 @@ export function startRegistrar(options: ClientOptions, grace: number = GRACE): R
 
   /** Deals with the clients that left while no registrar was listening. */
   function settleAbsences(listed: Map<string, Topics>): void {
-    // A broker that still lists a client has not just forgotten its registration: the client left.
-    for (const [clientId, topics] of listed) {
-      if (missing.has(clientId)) depart(clientId, directory.topicsOf(clientId) ?? topics);
-      else if (!started && !present.has(clientId)) depart(clientId, topics);
+    // An ACL can hide the registrations without a word. Not seeing its own is the sign of that.
+    for (const [clientId, topics] of !started && present.has(client.clientId) ? listed : []) {
+      if (!present.has(clientId) && !missing.has(clientId)) depart(clientId, topics);
     }
+    // A broker that still lists a client has not just forgotten its registration: the client left.
+    for (const clientId of missing) if (!started || listed.has(clientId)) depart(clientId);
     link.defer(peer.clock.after(grace, () => {
       for (const clientId of missing) depart(clientId);
       writeSoon();
@@ -162,8 +166,8 @@ export function startRegistrar(options: ClientOptions, grace: number = GRACE): R
 
   /** Reads the listings once only, since answering another registrar's writes could never end. */
   async function readListings(own: DisposableStack): Promise<void> {
-    // By then the registrations are in, and writes left over from the last link have landed.
-    await new Promise((resolve) => setTimeout(resolve));
+    await new Promise((resolve) => setTimeout(resolve)); // Lets the client finish connecting.
+    // Writes left over from the last link must land first, or what is read would be out of date.
     await peer.settled();
     if (own.disposed) return;
     const found = new Map<string, Uint8Array>();
@@ -177,7 +181,6 @@ export function startRegistrar(options: ClientOptions, grace: number = GRACE): R
     own.defer(stop);
   }
 
-  let readable = false;
   client.register(LISTINGS_PREFIX, "PROPERTY-1:N", "The listing of the root directory.");
   watch(CLIENTS_PREFIX, "+", 2, heard, () => readable = true);
   client.connected.onValueChanged((up) => {

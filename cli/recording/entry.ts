@@ -1,6 +1,6 @@
 /** One line of a traffic log. docs/recording.md describes the format. */
 
-import { checkSize, NO_BYTES } from "../../src/qth/payload.ts";
+import { checkSize, NO_BYTES, parseJson } from "../../src/qth/payload.ts";
 import { checkTopic } from "../../src/qth/topics.ts";
 import { printable, quote } from "../../src/value/printable.ts";
 
@@ -118,14 +118,19 @@ function readPayload(fields: Record<string, unknown>, line: string): Uint8Array 
   }
 }
 
-/** Reads a line. It throws a SyntaxError only if the line is not JSON at all. */
-export function parseEntry(line: string): LogEntry {
-  let fields: Record<string, unknown>;
+/** A line's JSON content. A log that Python wrote may have a bare `NaN` as a value. */
+export function parseLine(line: string): unknown {
   try {
-    fields = JSON.parse(line);
-  } catch (cause) {
-    throw new SyntaxError(`${quote(line.trim(), 60)} is not JSON`, { cause });
+    // First, since a recorded payload may be nested deeper than `parseJson` allows.
+    return JSON.parse(line);
+  } catch {
+    return parseJson(line.trim());
   }
+}
+
+/** Reads a line. The error's text is a clause, to follow the line's number. */
+export function parseEntry(line: string): LogEntry {
+  const fields = parseLine(line) as Record<string, unknown>;
   if (typeof fields !== "object" || fields === null || Array.isArray(fields)) {
     throw new TypeError(`${quote(line.trim(), 60)} is not a JSON object`);
   }

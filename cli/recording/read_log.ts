@@ -2,11 +2,12 @@
 
 import { Buffer } from "node:buffer";
 import { messageOf, quote } from "../../src/value/printable.ts";
-import { type LogEntry, parseEntry } from "./entry.ts";
+import { type LogEntry, parseEntry, parseLine } from "./entry.ts";
 
 /** Room for the largest payload in base64. */
 const MAX_LINE_BYTES = 64 * 1024 * 1024;
 const NEWLINE = 10;
+const RETURN = 13;
 
 const encoder = new TextEncoder();
 const decoder = new TextDecoder("utf-8", { fatal: true }); // It drops a BOM too.
@@ -41,6 +42,7 @@ async function* asUtf8(
   let head: Uint8Array | undefined = new Uint8Array(0);
   let utf16: TextDecoder | undefined;
   let taken = 0;
+  const unify = unifyingBreaks();
   for await (let chunk of source) {
     taken += chunk.length;
     onProgress?.(taken);
@@ -50,9 +52,25 @@ async function* asUtf8(
       utf16 = utf16Decoder(head);
       head = undefined;
     }
-    yield utf16 ? encoder.encode(utf16.decode(chunk, { stream: true })) : chunk;
+    yield unify(utf16 ? encoder.encode(utf16.decode(chunk, { stream: true })) : chunk);
   }
   if (head) yield head;
+}
+
+/** Makes a function that turns CRLF and CR into LF, even where a CRLF spans two chunks. */
+function unifyingBreaks(): (chunk: Uint8Array) => Uint8Array {
+  let previous: number | undefined;
+  return (chunk) => {
+    if (previous !== RETURN && !chunk.includes(RETURN)) return chunk;
+    const unified = new Uint8Array(chunk.length);
+    let length = 0;
+    for (const byte of chunk) {
+      if (byte === RETURN) unified[length++] = NEWLINE;
+      else if (byte !== NEWLINE || previous !== RETURN) unified[length++] = byte;
+      previous = byte;
+    }
+    return unified.subarray(0, length);
+  };
 }
 
 function decodeLine(parts: Uint8Array[]): string {
@@ -67,7 +85,7 @@ function decodeLine(parts: Uint8Array[]): string {
 function isCutOff(bytes: Uint8Array): boolean {
   const text = new TextDecoder().decode(bytes);
   try {
-    JSON.parse(text);
+    parseLine(text);
     return false;
   } catch {
     // After a power cut, a file may end in NULs.
