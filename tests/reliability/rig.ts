@@ -34,12 +34,14 @@ async function makeRig(runner: string, stack: AsyncDisposableStack, config: stri
        client.watchEvent("ready", () => {}).then(() => console.log("ready"), () => {});
        await runForever();`,
     );
-    const files = Object.entries(env).filter(([name]) => name.endsWith("_FILE"));
-    return stack.use(
-      runner === "deno run" && files.length > 0
-        ? denoRun(script, { env }, [...NARROW, `--allow-read=${files.map(([, path]) => path)}`])
-        : RUNNERS[runner](script, { env }),
-    );
+    const files = Object.entries(env).flatMap(([name, path]) => /_FILE$/.test(name) ? [path] : []);
+    if (runner === "deno run" && files.length > 0) {
+      return stack.use(denoRun(script, { env }, [...NARROW, `--allow-read=${files}`]));
+    }
+    if (runner === "qth-yarp run" && client.makeClientIdUnique === false) {
+      return stack.use(cli(["run", "--allow-publish=#,meta/clients/subject", script], { env }));
+    }
+    return stack.use(RUNNERS[runner](script, { env }));
   }
 
   return {

@@ -65,6 +65,7 @@ export class Link {
   readonly #listener: LinkListener;
   readonly #closed = Promise.withResolvers<void>();
   #over = false;
+  #packets = 0;
   #publishId: number | undefined;
   #requestId = LAST_PUBLISH_ID;
 
@@ -122,6 +123,7 @@ export class Link {
       this.#end({});
     });
     this.#forgiveLatePings();
+    this.#batchAnswers();
   }
 
   /** Whether the socket has more waiting than it likes. */
@@ -196,6 +198,7 @@ export class Link {
   }
 
   #receive(packet: Packet): void {
+    this.#packets++;
     if (this.#over) return;
     if (packet.cmd !== "connack" && packet.cmd !== "disconnect") {
       return this.#listener.packet(packet);
@@ -214,6 +217,21 @@ export class Link {
     if (this.#over) return;
     this.destroy();
     this.#listener.ended(ending);
+  }
+
+  /** MQTT.js handles one packet a tick. This makes one write of all that one read gives rise to. */
+  #batchAnswers(): void {
+    const { stream } = this.#client;
+    let handled = 0;
+    const uncorkWhenIdle = (): void => {
+      if (handled === this.#packets) return stream.uncork();
+      handled = this.#packets;
+      process.nextTick(uncorkWhenIdle);
+    };
+    stream.prependListener("data", () => {
+      stream.cork();
+      process.nextTick(uncorkWhenIdle);
+    });
   }
 
   /** The answer to a ping may be stuck behind a backlog. While bytes arrive, the link is alive. */

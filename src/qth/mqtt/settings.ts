@@ -66,7 +66,9 @@ function checkPort(port: unknown, source: string): number {
 
 /** Quotes what was meant as a URL or host, without whatever in it may be a secret. */
 function quoteAddress(text: string): string {
-  return quote(text.replace(/^([a-z]+:\/\/)?.*@/is, "$1…@").replace(/\?.*/s, "?…"));
+  const withoutLogin = text.replace(/^([a-z]+:\/\/)?.*@/is, "$1…@");
+  // What follows a colon and is no port may be a password that has lost its @.
+  return quote(withoutLogin.replace(/\?.*/s, "?…").replace(/:(?!\/\/|[\d:]*([\]/?]|$)).*/s, ":…"));
 }
 
 function checkHost(text: string, source: string): string {
@@ -204,6 +206,11 @@ export function resolveSettings(
   const password = login("password", "QTH_PASSWORD");
   if (password !== undefined && username === undefined) {
     throw new TypeError("A password needs a user name: set the option username or QTH_USERNAME.");
+  }
+
+  for (const [name, secret] of Object.entries({ "user name": username, password })) {
+    if (new TextEncoder().encode(secret).length <= 65_535) continue;
+    throw new RangeError(`The ${name} is over MQTT's limit of 65,535 bytes.`);
   }
 
   const path = endpoint.path.replace(/\?.*/, "").replace(/^\/$/, "");

@@ -172,8 +172,13 @@ mosquittoTest("a message that always ends the link does not block the rest", asy
   await using proxy = await startProxy(broker, ({ topic }) => topic === "poison" && "cut");
   await using witness = await broker.watch("#");
   await using client = probe(proxy.options);
-  const outcomes = ["before", "poison", "after"].map((topic) => client.send(topic, "1"));
+  const outcomes = ["before", "poison", "after"].map((topic) =>
+    client.send(topic, "1", { retain: true })
+  );
   assert.deepEqual(await Promise.all(outcomes), ["sent", "refused", "sent"]);
+  const links = proxy.connections.length;
+  assert.equal(await client.send("poison", "1", { retain: true }), "refused");
+  assert.equal(proxy.connections.length, links);
   await witness.caughtUp();
   assert.deepEqual(witness.messages.map((m) => m.topic), ["before", "after"]);
 });
