@@ -1,5 +1,6 @@
 /** Enforces a script's topic grants, as a layer over the transport seam. */
 
+import { isUnregisterAction } from "../../src/qth/ownership.ts";
 import type { TopicEntry } from "../../src/qth/registration.ts";
 import { CLIENTS_PREFIX, hasWildcard } from "../../src/qth/topics.ts";
 import {
@@ -35,7 +36,7 @@ export function guard(connect: Connector, grants: TopicGrants): Connector {
       if (retain) return false;
       if (withoutSuffix(topic) === withoutSuffix(ownTopic)) return payload.length === 0;
       const entry = registered.get(topic);
-      return entry !== undefined && payload.length === 0;
+      return entry !== undefined && isUnregisterAction(entry, payload);
     }
 
     const transport = connect(session, {

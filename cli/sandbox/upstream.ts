@@ -32,6 +32,8 @@ export function remoteUpstream(flags: Flags, variables: Record<string, string>):
   } catch (thrown) {
     throw new UsageError(messageOf(thrown));
   }
+  // It loads while the scripts' threads start. If it cannot, the transport will say so.
+  import("mqtt").catch(() => {});
   return {
     connector(say) {
       const connect = mqttConnector({ environment, onStatus: ({ message }) => say(message) });

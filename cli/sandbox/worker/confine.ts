@@ -1,19 +1,19 @@
 /** Closes what Deno's permissions leave open to a Worker. It runs before any of the script does. */
 
-import { closeSync } from "node:fs";
 import process from "node:process";
+import { Worker as Thread } from "node:worker_threads";
 import type { Access } from "../protocol.ts";
-import { checkBuiltin } from "./builtins.ts";
+import { importGate } from "./import_gate.ts";
 
 /** Gives an object's member a new value, whether or not it can be assigned to. */
 export function replace(owner: object, name: PropertyKey, value: unknown): void {
   Object.defineProperty(owner, name, { value, writable: true, configurable: true });
 }
 
-function refusing(what: string, flag = "--allow-all"): () => never {
+function refusing(what: string): () => never {
   // Not an arrow function, since some of what it replaces is called with `new`.
   return function () {
-    throw new Deno.errors.NotCapable(`${what} needs ${flag}.`);
+    throw new Deno.errors.NotCapable(`${what} needs --allow-all.`);
   };
 }
 
@@ -53,7 +53,7 @@ function keepEnvironmentLocal(): void {
 function spareOwnProcess(): void {
   const { kill, pid } = Deno;
   replace(Deno, "kill", (target: number, signal?: Deno.Signal) => {
-    const other = Number(target) | 0;
+    const other = target | 0;
     if (other > 0 && other !== pid) return kill(other, signal);
     refusing("Sending a signal to this process")();
   });
@@ -69,7 +69,8 @@ export function confine(access: readonly Access[]): void {
 
   // These are the thread's own copies. Output goes to the host, which escapes it.
   for (const stream of [Deno.stdin, Deno.stdout, Deno.stderr]) stream.close();
-  for (const descriptor of [0, 1, 2]) closeSync(descriptor);
+  // Node's modules have copies too. Loading one takes time, and only a grant gives a script any.
+  if (access.length > 0) for (const fd of [0, 1, 2]) process.getBuiltinModule("fs").closeSync(fd);
   const noInput = { get: refusing("Reading standard input"), enumerable: false };
   Object.defineProperty(Deno, "stdin", noInput);
   replace(process, "stdin", undefined);
@@ -78,6 +79,8 @@ export function confine(access: readonly Access[]): void {
   forbid(caches, "caches.", "open has delete keys match");
   replace(globalThis, "caches", caches);
   forbid(globalThis, "", "Worker BroadcastChannel CacheStorage Cache LockManager postMessage");
+  // A new thread would have everything back. Its constructor calls its parent class's first.
+  Object.freeze(Object.setPrototypeOf(Thread, refusing("Starting a thread")));
   for (const name of ["locks", "gpu"]) replace(Object.getPrototypeOf(navigator), name, undefined);
   forbid(Deno, "Deno.", "chdir umask");
   forbid(
@@ -88,10 +91,11 @@ export function confine(access: readonly Access[]): void {
   spareOwnProcess();
   keepEnvironmentLocal();
 
+  const checkImport = importGate(access);
   const { getBuiltinModule } = process;
   replace(process, "getBuiltinModule", (specifier: string) => {
     const name = `${specifier}`;
-    checkBuiltin(name, access);
+    checkImport(name);
     return getBuiltinModule(name);
   });
   for (const name of ["require", "nodeBootstrap"]) Reflect.deleteProperty(globalThis, name);

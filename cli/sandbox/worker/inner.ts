@@ -26,6 +26,8 @@ import { prepareReplay } from "./replay.ts";
 
 /** A module that has not ended after this long is taken to be waiting on purpose. */
 const LINGERING_AFTER = 3000;
+/** How long what a stopped script did not await may run on, once its module has ended. */
+const AFTERMATH = 1000;
 
 // A replay replaces the timers, and a script may replace anything.
 const { clearTimeout, setImmediate, setTimeout } = globalThis;
@@ -66,13 +68,20 @@ function crash(thrown: unknown): never {
   return quit(["failed", describeThrown(thrown)]);
 }
 
-/** As under `deno run`, a script that expects a signal ends by itself, and any other at once. */
+/** As under `deno run`, a script that expects a signal gets to finish, and any other ends at once. */
 function stop(signal?: Deno.Signal): void {
   const listeners = [...signalListeners.get(signal) ?? []];
   releaseTimers();
   stopped.resolve();
   for (const listener of listeners) queueMicrotask(listener);
-  if (!awaitsStop && listeners.length === 0) closeAll().then(() => exit());
+  if (listeners.length > 0) return;
+  if (awaitsStop) evaluated.then(closeAll).then(() => exitAfter(AFTERMATH));
+  else closeAll().then(() => exit());
+}
+
+/** Ends the thread after a while, unless it has ended by itself. */
+function exitAfter(delay: number): void {
+  Deno.unrefTimer(setTimeout(() => exit(), delay));
 }
 
 function runWith(connect: Connector): void {
@@ -124,5 +133,11 @@ lingering.then(() => reach("lingering"));
 loaded.promise.then(() => reach("loaded"));
 reach("started");
 channel.flush();
-import(briefing.url).then(() => loaded.resolve(), crash);
-if (replay) Promise.race([loaded.promise, lingering]).then(() => replay.play(stop)).catch(crash);
+const evaluated = import(briefing.url).then(() => loaded.resolve(), crash);
+if (replay) {
+  Promise.race([loaded.promise, lingering]).then(replay.play).then(() => {
+    stop();
+    // Virtual time has stopped, so a script that waits on it now would wait for ever.
+    exitAfter(LINGERING_AFTER);
+  }, crash);
+}

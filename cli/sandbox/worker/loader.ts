@@ -7,7 +7,7 @@ import { isBuiltin, registerHooks, stripTypeScriptTypes } from "node:module";
 import * as library from "../../../mod.ts";
 import { messageOf, quote } from "../../../src/value/printable.ts";
 import type { Briefing } from "../protocol.ts";
-import { checkBuiltin } from "./builtins.ts";
+import { importGate } from "./import_gate.ts";
 
 const LIBRARY_NAME = /^(qth-yarp|(jsr:)?@qth-yarp\/qth-yarp(@[^/]+)?)$/;
 const LIBRARY_URL = "qth-yarp:library";
@@ -43,37 +43,33 @@ function asMain(source: string): string {
 
 /** Takes over the loading of modules. `read` gives a file's text, or throws a refusal. */
 export function installLoader(briefing: Briefing, read: (url: string) => string): void {
-  const { access } = briefing;
+  const checkImport = importGate(briefing.access);
   /** The user's own files, as opposed to those of the library and of packages. */
   const own = new Set([briefing.url]);
 
   registerHooks({
     resolve(specifier, context, next) {
       if (LIBRARY_NAME.test(specifier)) return { url: LIBRARY_URL, shortCircuit: true };
-      const isOwn = own.has(context.parentURL ?? "");
-      if (isBuiltin(specifier)) {
-        // Few packages would load with only the safe modules.
-        if (isOwn || !access.includes("import")) checkBuiltin(specifier, access);
-        return next(specifier, context);
-      }
-      const isRelative = /^\.{0,2}\//.test(specifier);
-      const url = URL.parse(specifier, isRelative ? context.parentURL : undefined);
+      checkImport(specifier);
+      if (isBuiltin(specifier)) return next(specifier, context);
+      if (specifier === briefing.url) return { url: specifier, shortCircuit: true };
+      if (!own.has(context.parentURL ?? "")) return next(specifier, context);
+      const url = URL.parse(
+        specifier,
+        /^\.{0,2}\//.test(specifier) ? context.parentURL : undefined,
+      );
       if (url === null) {
-        if (!isOwn) return next(specifier, context);
-        throw new TypeError(
+        throw new Error(
           `Cannot import ${quote(specifier)}: write a path such as "./name.ts", or a package ` +
             'such as "npm:name".',
         );
       }
-      if (url.protocol === "file:" && (isOwn || own.has(url.href))) {
-        own.add(url.href);
-        return { url: url.href, shortCircuit: true };
-      }
-      if (url.protocol === "node:") checkBuiltin(url.href, access);
-      if (!/^(file|data|blob|node):$/.test(url.protocol) && !access.includes("import")) {
-        throw new Deno.errors.NotCapable(`Importing ${quote(specifier)} needs --allow-import.`);
-      }
-      return next(specifier, context);
+      if (url.protocol !== "file:") return next(specifier, context);
+      // Checked again as text, in case the script has tampered with URL.
+      const href = `${url.href}`;
+      checkImport(href);
+      own.add(href);
+      return { url: href, shortCircuit: true };
     },
 
     load(url, context, next) {

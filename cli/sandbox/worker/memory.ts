@@ -1,6 +1,6 @@
 /** Notices the two ways of running out of memory that do not end a thread by themselves. */
 
-import { getHeapStatistics } from "node:v8";
+import process from "node:process";
 
 const INTERVAL = 1000;
 /** Buffers that are garbage count until V8 collects them, which it does about every 64 MiB. */
@@ -8,6 +8,8 @@ const BUFFER_SLACK_MIB = 128;
 
 /** Calls `exhausted` once the heap has hit its limit, or buffers hold well over as much. */
 export function watchMemory(limitMiB: number, exhausted: () => void): void {
+  // An import would load every lazy part of the module, in every thread.
+  const { getHeapStatistics } = process.getBuiltinModule("v8");
   const limit = getHeapStatistics().heap_size_limit;
   Deno.unrefTimer(setInterval(() => {
     const { heap_size_limit, external_memory } = getHeapStatistics();

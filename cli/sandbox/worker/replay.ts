@@ -12,8 +12,8 @@ import { virtualiseGlobals } from "./virtual_globals.ts";
 
 export interface Replay {
   readonly connect: Connector;
-  /** Plays the whole log, and then calls `stop`. */
-  play(stop: () => void): Promise<void>;
+  /** Plays the whole log. */
+  play(): Promise<void>;
 }
 
 /** Call this before the script loads. */
@@ -35,7 +35,7 @@ export function prepareReplay(
   return {
     // The host checks the grants too. Here they give the script the refusals of a live run.
     connect: guard(network.connect, grants),
-    async play(stop) {
+    async play() {
       for (let chunk; (chunk = channel.ask(["log"]) as Logged[]).length > 0;) {
         for (const message of chunk) {
           await clock.advanceAsync(message.time - clock.wall());
@@ -43,7 +43,6 @@ export function prepareReplay(
         }
       }
       await clock.advanceAsync(0);
-      stop();
     },
   };
 }
