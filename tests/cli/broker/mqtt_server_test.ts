@@ -4,6 +4,7 @@ import { startBroker } from "../../../cli/broker/start.ts";
 import { Client, getProperty, setProperty } from "../../../mod.ts";
 import { collectFaults } from "../../support/faults.ts";
 import { mosquittoTest, Witness } from "../../support/mosquitto.ts";
+import { startProxy } from "../../support/proxy.ts";
 import { until } from "../../support/until.ts";
 import { at, observe, publish, rawLink, subscribe } from "./support.ts";
 
@@ -210,4 +211,16 @@ Deno.test("the housekeeping of aedes never publishes the will of a client that l
   for (const chore of chores) chore();
   await link.exchange();
   assert.deepEqual(link.messages(), []);
+});
+
+Deno.test("a broken link is a departure, and the client puts its property back", async () => {
+  await using broker = await startBroker();
+  await using proxy = await startProxy(broker);
+  await using listener = await observe(at(broker), "t");
+  await using owner = new Client("owner", null, at(proxy));
+  await owner.register("t", "PROPERTY-1:N", "Owned.", { onUnregister: "gone" });
+  await owner.setProperty("t", "here");
+  proxy.cut();
+  await until(() => listener.heard.length >= 3);
+  assert.deepEqual(listener.heard.map(([, value]) => value), ["here", "gone", "here"]);
 });

@@ -3,6 +3,8 @@ import { startHouse } from "../../../cli/demo/house.ts";
 import { via } from "../../../src/qth/client.ts";
 import { MemoryNetwork } from "../../../src/testing/network.ts";
 import { cli } from "../../support/process.ts";
+import { openTerminal } from "../../support/tmux.ts";
+import { testWith } from "../../support/tools.ts";
 import { until } from "../../support/until.ts";
 import { observe } from "../broker/support.ts";
 
@@ -36,4 +38,13 @@ Deno.test("the house answers to its heating, window and light", async () => {
   await me.setProperty("house/hall/light", true);
   await until(() => [2190, 2280].includes(number("meter/power")));
   assert.equal(me.latest.get("house/window-open"), true);
+});
+
+testWith("tmux")("in a terminal the demo is a REPL on the house", async () => {
+  await using terminal = await openTerminal({ env: { QTH_URL: "not a URL" } });
+  await terminal.start(["demo"]);
+  await terminal.enter('watts = getProperty("house/meter/power", NoValue)');
+  await terminal.shows(/watts.*\b(150|240)\b/);
+  await terminal.press("C-d");
+  await terminal.shows(/exit code 0/);
 });
