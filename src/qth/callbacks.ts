@@ -2,7 +2,7 @@ import { checkFunction } from "../value/errors.ts";
 import { userLine } from "../value/origin.ts";
 import { messageOf, quote } from "../value/printable.ts";
 import { orElse } from "./in_order.ts";
-import { decodeJson, type Empty, unreadable } from "./payload.ts";
+import { decodeJson, type Empty } from "./payload.ts";
 import type { Peer } from "./peer.ts";
 import { checkFilter } from "./topics.ts";
 
@@ -13,17 +13,21 @@ export type Callback<T = unknown> = (topic: string, value: T | Empty) => unknown
 export class Callbacks {
   readonly #watching = new Map<string, { callback: Callback<never>; stop(): void }[]>();
 
-  constructor(private readonly peer: Peer, private readonly isProperty: boolean) {}
+  constructor(
+    private readonly peer: Peer,
+    private readonly takes: "events" | "properties" | "anything",
+  ) {}
 
   /** Resolves once the subscription is live and its retained values have been delivered. */
   add(filter: string, callback: Callback<never>, caller: string): Promise<void> {
     checkFilter(filter);
     checkFunction(callback, caller);
-    const { promise, resolve, reject } = Promise.withResolvers<void>();
-    promise.catch(() => {}); // The peer reports a refusal.
+    this.peer.checkOpen();
+    const { promise, resolve, reject } = this.peer.waitFor<void>();
     const { stop } = this.peer.watch({
       subscription: { filter, qos: this.peer.qos },
-      isProperty: this.isProperty,
+      isProperty: this.takes !== "events",
+      takesAnything: this.takes === "anything",
       writesValues: false,
       prepare: (topic, payload) => () => this.#call(callback, topic, payload),
       started: (refusal) => refusal === undefined ? resolve() : reject(new Error(refusal)),
@@ -48,7 +52,7 @@ export class Callbacks {
     try {
       value = decodeJson(payload);
     } catch (thrown) {
-      return tally.report(`read ${topic}`, unreadable(topic, thrown));
+      return this.peer.skip(topic, payload, thrown);
     }
     orElse(() => callback(topic, value as never), (thrown) => {
       const line = thrown instanceof Error ? userLine(thrown) : undefined;

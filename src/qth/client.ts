@@ -119,9 +119,9 @@ export class Client {
       : "";
     const connect = connectors.get(options) ?? runner.connect;
     this.#peer = new Peer(id + suffix, id, description, qos, connection, connect);
-    this.#events = new Callbacks(this.#peer, false);
-    this.#properties = new Callbacks(this.#peer, true);
-    this.#subscriptions = new Callbacks(this.#peer, true);
+    this.#events = new Callbacks(this.#peer, "events");
+    this.#properties = new Callbacks(this.#peer, "properties");
+    this.#subscriptions = new Callbacks(this.#peer, "anything");
   }
 
   /** The id on the broker, with its random suffix. */
@@ -139,13 +139,8 @@ export class Client {
     const peer = this.#peer;
     peer.checkOpen();
     if (peer.connected.value) return;
-    const { promise, resolve } = Promise.withResolvers<void>();
-    const unsubscribe = listen(nodeOf(peer.connected), resolve);
-    peer.onClose.add(resolve);
-    await promise;
-    peer.onClose.delete(resolve);
-    unsubscribe();
-    peer.checkOpen();
+    const { promise, resolve } = peer.waitFor<void>();
+    await promise.finally(listen(nodeOf(peer.connected), () => resolve()));
   }
 
   /** Adds a topic to this client's registration, or replaces its entry. */
@@ -180,6 +175,9 @@ export class Client {
       payload = encodeJson(value);
     } catch (thrown) {
       throw unwritable(topic, thrown);
+    }
+    for (const held of retain ? this.#peer.heldWrites : []) {
+      if (held.topic === topic) held.supersede?.();
     }
     return this.#peer.publish({ topic, payload, retain, qos, expireAfter });
   }
@@ -240,9 +238,8 @@ export class Client {
   /** Follows a property. Resolves once it has a value, however long that takes. */
   getProperty<T = unknown>(topic: string): Promise<PropertyWatcher<T>> {
     checkTopic(topic, "use watchProperty to follow many");
-    const { promise, resolve, reject } = Promise.withResolvers<PropertyWatcher<T>>();
+    const { promise, resolve, reject } = this.#peer.waitFor<PropertyWatcher<T>>();
     const publish = (value: T | Empty): unknown => this.setProperty(topic, value);
-    const abandon = (): void => reject(new Error(`Closed before ${quote(topic)} had a value.`));
     let latest: T | Empty = Empty;
     const watcher: PropertyWatcher<T> = {
       get value(): T | Empty {
@@ -256,12 +253,9 @@ export class Client {
     };
     const follow: Callback<T> = (_, value) => {
       latest = value;
-      if (value === Empty) return;
-      this.#peer.onClose.delete(abandon);
-      resolve(watcher);
+      if (value !== Empty) resolve(watcher);
     };
     this.watchProperty(topic, follow).catch(reject);
-    this.#peer.onClose.add(abandon);
     return promise;
   }
 

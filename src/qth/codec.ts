@@ -5,8 +5,6 @@ import { checkSize, decodeText, encodeText, parseJson, stringifyJson } from "./p
 
 /** A codec of your own, for text payloads. To refuse a payload or content, throw. */
 export interface TextCodec<T> {
-  /** Leave this out for a text codec. */
-  binary?: false;
   /** Needed by bindings that read. */
   decode?(text: string): T;
   /** Needed by bindings that write. */
@@ -15,12 +13,10 @@ export interface TextCodec<T> {
 
 /** A codec of your own, for payloads that are not text. */
 export interface BinaryCodec<T> {
-  /** Marks the codec as taking and giving bytes. */
-  binary: true;
   /** Needed by bindings that read. */
-  decode?(payload: Uint8Array): T;
+  decodeBytes?(payload: Uint8Array): T;
   /** Needed by bindings that write. */
-  encode?(content: T): Uint8Array;
+  encodeBytes?(content: T): Uint8Array;
 }
 
 /**
@@ -47,8 +43,6 @@ function refuse(content: unknown, wanted: string): never {
 
 const json: TextCodec<unknown> = {
   decode(text) {
-    // Only an event can be empty here, since an empty property is a deletion.
-    if (text === "") return null;
     try {
       return parseJson(text);
     } catch (cause) {
@@ -94,7 +88,7 @@ function onOff({ on, off }: { on: unknown; off: unknown }): TextCodec<unknown> {
   };
 }
 
-function resolve(codec: Codec): TextCodec<unknown> | BinaryCodec<unknown> {
+function resolve(codec: Codec): TextCodec<unknown> & BinaryCodec<unknown> {
   if (codec === "json") return json;
   if (codec === "text") return text;
   if (codec === "number") return number;
@@ -110,20 +104,27 @@ function resolve(codec: Codec): TextCodec<unknown> | BinaryCodec<unknown> {
 export function wireFor(option: Codec | undefined, needs: readonly (keyof Wire)[]): Wire {
   const codec = resolve(option ?? "json");
   for (const name of needs) {
-    if (typeof codec[name] !== "function") {
+    if (typeof (codec[`${name}Bytes`] ?? codec[name]) !== "function") {
       throw new TypeError(`The codec ${quote(option)} needs a function named ${name} here.`);
     }
   }
   return {
-    decode: (payload) =>
-      codec.binary ? codec.decode!(checkSize(payload)) : codec.decode!(decodeText(payload)),
+    decode(payload) {
+      // Only an event can be empty here, since an empty property is a deletion.
+      if (codec === json && payload.length === 0) return null;
+      if (codec.decodeBytes) return codec.decodeBytes(checkSize(payload));
+      return codec.decode!(decodeText(payload));
+    },
     encode(content) {
+      if (codec.encodeBytes) {
+        const bytes = codec.encodeBytes(content);
+        // A copy, since the codec may use its buffer again before this one is sent.
+        if (bytes instanceof Uint8Array) return checkSize(Uint8Array.from(bytes));
+        throw new TypeError(`the codec gave ${quote(bytes)}, not bytes`);
+      }
       const encoded = codec.encode!(content);
-      if (codec.binary && encoded instanceof Uint8Array) return checkSize(encoded.slice());
-      if (!codec.binary && typeof encoded === "string") return encodeText(encoded);
-      throw new TypeError(
-        `the codec gave ${quote(encoded)}, not ${codec.binary ? "bytes" : "text"}`,
-      );
+      if (typeof encoded === "string") return encodeText(encoded);
+      throw new TypeError(`the codec gave ${quote(encoded)}, not text`);
     },
   };
 }

@@ -62,6 +62,17 @@ export class FeedbackGuard {
     }
   }
 
+  /** Makes `effect` count as caused by the message being handled, whenever it runs. */
+  keepCause<T>(effect: (argument: T) => void): (argument: T) => void {
+    const cause = this.#cause;
+    return (argument) => {
+      const outer = this.#cause;
+      this.#cause = cause;
+      effect(argument);
+      this.#cause = outer;
+    };
+  }
+
   publish(message: Outgoing): Promise<void> {
     const { topic } = message;
     // A held value of a property is out of date now, and must not land on top of this one.

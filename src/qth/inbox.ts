@@ -17,12 +17,17 @@ export interface Watcher {
   readonly subscription: Subscription;
   /** A property's watcher gets retained values; an event's never does. */
   readonly isProperty: boolean;
+  /** It takes properties and events alike, so it cannot tell that a topic has vanished. */
+  readonly takesAnything?: boolean;
   /** Its effects write Values. Those of one message form one change, before any callback runs. */
   readonly writesValues: boolean;
   /** Decodes a message. `initial` marks a retained value found at start-up. It must not throw. */
   prepare(topic: string, payload: Uint8Array, initial: boolean): Eventually<Effect>;
-  /** Its retained values are in, or its subscription was refused for the given reason. */
-  started?(refusal: string | undefined): void;
+  /**
+   * Its retained values are in, or its subscription was refused for the given reason. `isBehind` says
+   * that live messages came meanwhile, and are about to be delivered.
+   */
+  started?(refusal: string | undefined, isBehind: boolean): void;
 }
 
 interface Watch {
@@ -35,6 +40,8 @@ interface Watch {
   readonly known: Map<string, Uint8Array> | undefined;
   /** The known topics that the broker has not shown since the reconnect. */
   unconfirmed?: Set<string>;
+  /** For an event: topics with a stray retained message, whose deletion is no event either. */
+  strays?: Set<string>;
   /** Our own restatements that have not come back yet. */
   echoes?: Map<string, Uint8Array>;
 }
@@ -123,7 +130,8 @@ export class Inbox {
   connected(): void {
     this.#online = true;
     for (const watch of this.#watches.values()) {
-      if (watch.known?.size) watch.unconfirmed = new Set(watch.known.keys());
+      if (!watch.known?.size || watch.watcher.takesAnything) continue;
+      watch.unconfirmed = new Set(watch.known.keys());
     }
     this.#closeCohort();
   }
@@ -140,14 +148,17 @@ export class Inbox {
       if (watch === undefined) continue;
       const { known, cohort } = watch;
       if (known === undefined) {
-        if (retain) continue;
+        if (retain) (watch.strays ??= new Set()).add(topic);
+        if (retain || (payload.length === 0 && watch.strays?.delete(topic))) continue;
       } else {
         watch.unconfirmed?.delete(topic);
         const isEcho = sameBytes(payload, watch.echoes?.get(topic)) && watch.echoes!.delete(topic);
         const restated = retain || isEcho;
         if (restated && sameBytes(payload, known.get(topic))) continue;
-        if (payload.length > 0) known.set(topic, payload);
-        else known.delete(topic);
+        if (payload.length === 0) known.delete(topic);
+        else if (retain || !watch.watcher.takesAnything || known.has(topic)) {
+          known.set(topic, payload);
+        }
       }
       if (cohort === undefined) started.push(watch);
       else if (cohort.held.at(-1)?.message === message) cohort.held.at(-1)!.watches.push(watch);
@@ -166,12 +177,9 @@ export class Inbox {
     if (watch.cohort?.unsynced.delete(watch)) this.#startIfReady(watch.cohort);
   }
 
-  /** Stops all delivery. Watchers that have not started are told `reason`. */
-  close(reason: string): void {
-    for (const watch of this.#watches.values()) {
-      watch.closed = true;
-      if (watch.cohort) watch.watcher.started?.(reason);
-    }
+  /** Stops all delivery. */
+  close(): void {
+    for (const watch of this.#watches.values()) watch.closed = true;
     this.#watches.clear();
     this.starting.clear();
   }
@@ -212,8 +220,8 @@ export class Inbox {
     );
     this.order.add(allOf(effects), (ready) => {
       apply(retained.map(([watch]) => watch), ready);
-      for (const { watcher, refusal, closed } of cohort.members) {
-        if (!closed) watcher.started?.(refusal);
+      for (const watch of cohort.members) {
+        if (!watch.closed) watch.watcher.started?.(watch.refusal, heardLive.has(watch));
       }
       cohort.members.clear();
       const waiting = cohort.waiting!;

@@ -10,7 +10,7 @@ export async function allSettled(): Promise<void> {
 
 /** Flushes, unregisters and disconnects every open client. */
 export async function closeAll(): Promise<void> {
-  await Promise.all([...openPeers].map((peer) => peer.close()));
+  await Promise.all([...openPeers].map((peer) => peer.close(true)));
 }
 
 /**

@@ -5,20 +5,30 @@
  */
 
 import type { Clock } from "../time/clock.ts";
-import { decodeJson, sameBytes } from "./payload.ts";
+import { decodeJson, encodeJson, NO_BYTES, sameBytes } from "./payload.ts";
+import type { Departure } from "./presence.ts";
 import type { TopicEntry } from "./registration.ts";
 import type { Incoming, Outgoing, QoS } from "./transport.ts";
 
 /** For this long after a reconnect or a departure, an unregister action is taken for a late one. */
 const LATE_ACTION_WINDOW = 30_000;
-/** The same for a value on a property that others may set, where it could be a real command. */
+/** A value on a property that others set could be a real command: it takes a departure this recent. */
 const LATE_COMMAND_WINDOW = 2000;
+/** For this long, a payload that we have written ourselves is taken for its echo. */
+const ECHO_WINDOW = 2000;
 
 interface Owned {
   entry: TopicEntry;
   qos: QoS;
   /** The last payload written or received; undefined if there is none or it was deleted. */
   last: Uint8Array | undefined;
+  /** What `last` was before the latest message, in case that one cannot be read. */
+  beforeLast: Uint8Array | undefined;
+  /** The unregister action as we would spell it, and when we last wrote just that. */
+  action: Uint8Array;
+  wroteActionAt: number;
+  /** When a client that had registered the topic last left. */
+  departedAt: number;
   /** Writes that the broker has not acknowledged. While there are any, what arrives is older. */
   writing: number;
   /** Since the reconnect, the broker has not yet shown what it holds. */
@@ -32,6 +42,8 @@ interface Owned {
 export interface OwnerLink {
   /** Subscribes for upkeep. `done` is told after each sync, or refusal, which of the two it was. */
   watch(topic: string, done: (refused: boolean) => void): () => void;
+  /** Whether the registrar may have acted for this client while it was offline. */
+  mayHaveLeft(): boolean;
   /** Publishes a message whose echo must not count as a change. */
   republish(message: Outgoing): void;
 }
@@ -50,6 +62,7 @@ export function isUnregisterAction(entry: TopicEntry, payload: Uint8Array): bool
 /** The owned properties of one client. */
 export class Ownership {
   readonly #owned = new Map<string, Owned>();
+  /** When there was last a reconnect, or a departure of unknown topics. */
   #alertedAt = -Infinity;
 
   constructor(private readonly clock: Clock, private readonly link: OwnerLink) {}
@@ -61,7 +74,8 @@ export class Ownership {
       this.#owned.delete(topic);
       return known?.unwatch();
     }
-    if (known) return void Object.assign(known, { entry, qos });
+    const action = entry.on_unregister === undefined ? NO_BYTES : encodeJson(entry.on_unregister);
+    if (known) return void Object.assign(known, { entry, action, qos });
     const unwatch = this.link.watch(topic, (refused) => {
       owned.blind = refused;
       if (owned.unconfirmed) this.#restore(topic, owned);
@@ -70,6 +84,10 @@ export class Ownership {
       entry,
       qos,
       last: undefined,
+      beforeLast: undefined,
+      action,
+      wroteActionAt: -Infinity,
+      departedAt: -Infinity,
       writing: 0,
       unconfirmed: false,
       blind: false,
@@ -89,18 +107,30 @@ export class Ownership {
     if (owned === undefined) return undefined;
     owned.last = payload.length > 0 ? payload : undefined;
     owned.unconfirmed = false;
+    if (sameBytes(payload, owned.action)) owned.wroteActionAt = this.clock.monotonic();
     owned.writing++;
     return () => owned.writing--;
   }
 
   /** The registrar may be about to act on a departure that is not really ours. */
-  alert(): void {
-    this.#alertedAt = this.clock.monotonic();
+  departed({ topics }: Departure): void {
+    const now = this.clock.monotonic();
+    if (topics === undefined) return void (this.#alertedAt = now);
+    for (const topic of topics === "ours" ? this.#owned.keys() : topics) {
+      const owned = this.#owned.get(topic);
+      if (owned) owned.departedAt = now;
+    }
+  }
+
+  /** A binding could not read this payload, so it is not one to put back. */
+  disown(topic: string, payload: Uint8Array): void {
+    const owned = this.#owned.get(topic);
+    if (owned?.last === payload) owned.last = owned.beforeLast;
   }
 
   /** The link is back, and the broker may have lost anything. */
   reconnected(): void {
-    this.alert();
+    this.#alertedAt = this.clock.monotonic();
     for (const [topic, owned] of this.#owned) {
       owned.unconfirmed = true;
       if (owned.blind) this.#restore(topic, owned);
@@ -111,21 +141,34 @@ export class Ownership {
   intercepts({ topic, payload, retain }: Incoming): boolean {
     const owned = this.#owned.get(topic);
     if (owned === undefined) return false;
-    const { entry, last, unconfirmed } = owned;
+    const { last } = owned;
+    const foundOnReturn = retain && owned.unconfirmed;
     if (retain) owned.unconfirmed = false;
     if (sameBytes(payload, last)) return false;
     if (retain && owned.writing > 0) return true;
-
-    const solePublisher = entry.behaviour === "PROPERTY-1:N";
-    const window = solePublisher || payload.length === 0 ? LATE_ACTION_WINDOW : LATE_COMMAND_WINDOW;
-    const alerted = unconfirmed || this.clock.monotonic() - this.#alertedAt < window;
-    const stale = retain && unconfirmed && solePublisher;
-    if (last !== undefined && (stale || (alerted && isUnregisterAction(entry, payload)))) {
+    if (last !== undefined && this.#mustUndo(owned, payload, foundOnReturn)) {
       this.link.republish({ topic, payload: last, retain: true, qos: owned.qos });
       return true;
     }
-    if (owned.writing === 0) owned.last = payload.length > 0 ? payload : undefined;
+    if (owned.writing === 0) {
+      owned.beforeLast = last;
+      owned.last = payload.length > 0 ? payload : undefined;
+    }
     return false;
+  }
+
+  #mustUndo(owned: Owned, payload: Uint8Array, foundOnReturn: boolean): boolean {
+    const { entry, departedAt, wroteActionAt } = owned;
+    const solePublisher = entry.behaviour === "PROPERTY-1:N";
+    if (foundOnReturn) {
+      return solePublisher || (this.link.mayHaveLeft() && isUnregisterAction(entry, payload));
+    }
+    const now = this.clock.monotonic();
+    const expected = solePublisher || payload.length === 0
+      ? now - Math.max(departedAt, this.#alertedAt) < LATE_ACTION_WINDOW
+      : now - departedAt < LATE_COMMAND_WINDOW;
+    if (!expected || !isUnregisterAction(entry, payload)) return false;
+    return now - wroteActionAt >= ECHO_WINDOW || now - departedAt < LATE_COMMAND_WINDOW;
   }
 
   #restore(topic: string, owned: Owned): void {

@@ -5,8 +5,10 @@ import { messageOf, quote } from "../value/printable.ts";
 import { swapOwner } from "../value/scope.ts";
 import { Value } from "../value/value.ts";
 import { FeedbackGuard } from "./feedback.ts";
+import type { Eventually } from "./in_order.ts";
 import { type Cohort, Inbox, type Watcher } from "./inbox.ts";
 import { Ownership } from "./ownership.ts";
+import { unreadable } from "./payload.ts";
 import { Presence } from "./presence.ts";
 import type { TopicEntry } from "./registration.ts";
 import { Tally } from "./tally.ts";
@@ -24,6 +26,13 @@ import {
 /** How long `close` waits for first writes that are still waiting for retained values. */
 const CLOSE_PATIENCE = 3000;
 
+/** A binding's writes that wait for retained values. */
+export interface HeldWrite {
+  readonly topic: string;
+  /** The script has since written the property by other means. */
+  supersede?(): void;
+}
+
 /** Every peer that has not finished closing. */
 export const openPeers: Set<Peer> = new Set();
 
@@ -35,8 +44,10 @@ export class Peer {
   readonly inbox: Inbox;
   /** What must stop when the client closes. */
   readonly onClose: Set<() => void> = new Set();
-  /** First writes that wait for retained values, each with the error to report if it never goes. */
-  readonly heldWrites: Set<() => Error> = new Set();
+  /** Waits that an explicit `close` fails, once all is flushed. */
+  readonly onAbandon: Set<(reason: Error) => void> = new Set();
+  /** Writes that wait for retained values. */
+  readonly heldWrites: Set<HeldWrite> = new Set();
 
   readonly #transport: Transport;
   readonly #presence: Presence;
@@ -44,6 +55,8 @@ export class Peer {
   readonly #feedback: FeedbackGuard;
   /** The upkeep subscriptions, which bypass the inbox. */
   readonly #upkeep = new Map<number, (refused: boolean) => void>();
+  /** The promises of retained writes made offline. A write that replaces another shares its promise. */
+  readonly #followed = new WeakSet<Promise<void>>();
   #nextId = 1;
   #everConnected = false;
   #unacknowledged = 0;
@@ -75,7 +88,8 @@ export class Peer {
       (topic) => this.inbox.isWatched(topic),
     );
     this.#ownership = new Ownership(this.clock, {
-      watch: (topic, done) => this.#watchForUpkeep(topic, done),
+      watch: (topic, done) => this.#watchForUpkeep(topic, 0, done),
+      mayHaveLeft: () => this.#presence.mayHaveLeft,
       republish: (message) => this.restate(message),
     });
     this.#presence = new Presence(clientId, name, description, (message) => this.publish(message));
@@ -87,19 +101,27 @@ export class Peer {
       synced: (ids) => ids.forEach((id) => this.#synced(id, undefined)),
       refused: (id, reason) => this.#synced(id, reason),
     });
-    this.#watchForUpkeep(`${CLIENTS_PREFIX}+`, () => {});
+    // At QoS 1, a departure during a cut is queued ahead of what the registrar did about it.
+    this.#watchForUpkeep(`${CLIENTS_PREFIX}+`, 1, () => {
+      if (this.#presence.mayHaveLeft) this.#ownership.departed({ topics: "ours" });
+    });
     openPeers.add(this);
   }
 
   /** Throws if the client is closed. */
   checkOpen(): void {
-    if (this.#closed) throw new Error(`The client ${quote(this.clientId)} is closed.`);
+    if (this.#closed) throw this.#closedError();
   }
 
   /** Publishes. A failure is reported here, so the promise need not be awaited. */
   publish(message: Outgoing): Promise<void> {
     const written = message.retain ? this.#ownership.writing(message) : undefined;
     const sent = this.#feedback.publish(message);
+    if (message.retain && !this.connected.value) {
+      // Following each replaced write would pile up memory for as long as the outage lasts.
+      if (this.#followed.has(sent)) return written?.(), sent;
+      this.#followed.add(sent);
+    }
     const over = (): void => {
       written?.();
       if (--this.#unacknowledged === 0) this.#idle();
@@ -118,6 +140,31 @@ export class Peer {
   restate(message: Outgoing, author?: Watcher): void {
     this.inbox.expectEcho(message.topic, message.payload, author);
     this.publish(message);
+  }
+
+  /** Publishes in turn, once the payload is ready. There is none if encoding failed. */
+  publishInOrder(
+    ready: Eventually<Uint8Array | undefined>,
+    send: (payload: Uint8Array | undefined) => void,
+  ): void {
+    const { order } = this.inbox;
+    const mustWait = order.tail !== undefined || ready instanceof Promise;
+    order.add(ready, mustWait ? this.#feedback.keepCause(send) : send);
+  }
+
+  /** Reports a payload that could not be read. */
+  skip(topic: string, payload: Uint8Array, thrown: unknown): void {
+    this.#ownership.disown(topic, payload);
+    this.tally.report(`read ${topic}`, unreadable(topic, thrown));
+  }
+
+  /** A promise for something that may never happen. It rejects if the client is closed first. */
+  waitFor<T>(): PromiseWithResolvers<T> {
+    const wait = Promise.withResolvers<T>();
+    const over = (): boolean => this.onAbandon.delete(wait.reject);
+    this.onAbandon.add(wait.reject);
+    wait.promise.then(over, over);
+    return wait;
   }
 
   /** Subscribes a watcher. */
@@ -169,18 +216,24 @@ export class Peer {
     }
   }
 
-  /** Flushes, unregisters and disconnects. */
-  close(): Promise<void> {
-    return this.#closing ??= this.#close();
+  /**
+   * Flushes, unregisters and disconnects. When the whole program is `ending`, whatever still waits on
+   * the client is left waiting, since a rejection that nobody expects would end it with an error.
+   */
+  close(ending = false): Promise<void> {
+    return this.#closing ??= this.#close(ending);
   }
 
-  async #close(): Promise<void> {
+  async #close(ending: boolean): Promise<void> {
     if (this.heldWrites.size > 0) await this.#started();
-    await this.inbox.order.tail;
+    do await this.inbox.order.tail; while (this.inbox.order.tail);
     this.#closed = true;
-    for (const unsent of this.heldWrites) this.tally.report("unsent", unsent());
+    for (const { topic } of this.heldWrites) {
+      const text = `Closed before the first write to ${quote(topic)}: the broker had not answered.`;
+      this.tally.report("unsent", new Error(text));
+    }
     for (const stop of [...this.onClose]) stop();
-    this.inbox.close(`The client ${quote(this.clientId)} is closed.`);
+    this.inbox.close();
     this.#feedback.close();
     this.#presence.leave();
     await this.#transport.close();
@@ -188,6 +241,14 @@ export class Peer {
     this.#idle();
     openPeers.delete(this);
     if (this.connected.value) this.connected.value = false;
+    if (ending) return;
+    const reason = this.#closedError();
+    this.#presence.abandon(reason);
+    for (const abandon of this.onAbandon) abandon(reason);
+  }
+
+  #closedError(): Error {
+    return new Error(`The client ${quote(this.clientId)} is closed.`);
   }
 
   /** Resolves when the cohorts now waiting have started, or patience runs out. */
@@ -210,10 +271,10 @@ export class Peer {
     return this.#presence.announce();
   }
 
-  #watchForUpkeep(filter: string, done: (refused: boolean) => void): () => void {
+  #watchForUpkeep(filter: string, qos: QoS, done: (refused: boolean) => void): () => void {
     const id = this.#nextId++;
     this.#upkeep.set(id, done);
-    this.#transport.subscribe(id, { filter, qos: 0, upkeep: true });
+    this.#transport.subscribe(id, { filter, qos, upkeep: true });
     return () => {
       this.#upkeep.delete(id);
       this.#transport.unsubscribe(id);
@@ -232,9 +293,8 @@ export class Peer {
 
   #receive(message: Incoming, ids: readonly number[]): void {
     if (this.#closed) return;
-    if (message.payload.length === 0 && this.#presence.seesDeletion(message.topic)) {
-      this.#ownership.alert();
-    }
+    const departure = this.#presence.hear(message);
+    if (departure) this.#ownership.departed(departure);
     if (!this.#ownership.intercepts(message)) this.inbox.receive(message, ids);
   }
 

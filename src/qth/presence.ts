@@ -1,8 +1,21 @@
-import { quote } from "../value/printable.ts";
-import { NO_BYTES } from "./payload.ts";
+import { decodeJson, NO_BYTES } from "./payload.ts";
 import { Registration } from "./registration.ts";
 import { CLIENTS_PREFIX } from "./topics.ts";
-import type { Outgoing } from "./transport.ts";
+import type { Incoming, Outgoing } from "./transport.ts";
+
+/** A client has left whose unregister actions may hit our properties. */
+export interface Departure {
+  /** The topics it had registered: all of ours if it was this client, and unknown if undefined. */
+  readonly topics: readonly string[] | "ours" | undefined;
+}
+
+function topicsOf(registration: Uint8Array | undefined): string[] | undefined {
+  try {
+    return Object.keys((decodeJson(registration!) as { topics: object }).topics);
+  } catch {
+    return undefined;
+  }
+}
 
 /** Keeps a client's registration published for as long as the client is open. */
 export class Presence {
@@ -10,6 +23,10 @@ export class Presence {
   readonly registration: Registration;
   /** The announcement that is due. Any number of changes share it. */
   #due: PromiseWithResolvers<void> | undefined;
+  /** Whether the broker has not shown our old registration since the reconnect, so the will fired. */
+  mayHaveLeft = false;
+  /** The registrations of clients with our name, any of which may be our previous process. */
+  readonly #namesakes = new Map<string, Uint8Array>();
   #online = false;
   #announced = false;
 
@@ -42,18 +59,30 @@ export class Presence {
   linkChanged(up: boolean): void {
     this.#online = up;
     if (!up) return;
+    this.mayHaveLeft = this.#announced;
     this.announce();
     this.#send();
   }
 
-  /**
-   * Hears of an empty message, and puts the registration back if a late will has deleted it. Returns
-   * whether it was the departure of this client or a namesake, which may be its previous process.
-   */
-  seesDeletion(topic: string): boolean {
-    if (topic === this.topic) this.announce();
-    return topic === this.topic ||
-      topic.replace(/-[0-9A-F]{8}$/, "") === CLIENTS_PREFIX + this.name;
+  /** Looks at a message, and puts the registration back if a late will has deleted it. */
+  hear({ topic, payload, retain }: Incoming): Departure | undefined {
+    if (topic === this.topic) {
+      if (retain) this.mayHaveLeft = false;
+      if (payload.length > 0) return undefined;
+      this.announce();
+      return { topics: "ours" };
+    }
+    if (!topic.startsWith(CLIENTS_PREFIX)) return undefined;
+    if (topic.replace(/-[0-9A-F]{8}$/, "") !== CLIENTS_PREFIX + this.name) return undefined;
+    if (payload.length > 0) return void this.#namesakes.set(topic, payload);
+    const topics = topicsOf(this.#namesakes.get(topic));
+    this.#namesakes.delete(topic);
+    return { topics };
+  }
+
+  /** Fails those who wait for a registration that never went. */
+  abandon(reason: Error): void {
+    this.#due?.reject(reason);
   }
 
   /** Withdraws the registration, after any change to it that is due. */
@@ -61,8 +90,6 @@ export class Presence {
     this.#online ||= this.#announced;
     this.#send();
     this.#online = false;
-    this.#due?.reject(new Error(`Closed before ${quote(this.topic)} could be published.`));
-    this.#due = undefined;
     if (this.#announced) {
       this.publish({ topic: this.topic, payload: NO_BYTES, retain: true, qos: 2 });
     }

@@ -112,9 +112,9 @@ function evaluate(node: Node, run: Run, sees: number): unknown {
   }
 }
 
-function keep(node: Node, { stoppedBy, found }: Run, result: unknown): void {
-  // Still waiting for the same missing input, usually an event: there is nothing to tell.
-  if (stoppedBy && node.content === NoValue && !(stoppedBy.flags & (SET | INITIAL))) return;
+function keep(node: Node, { found }: Run, result: unknown): void {
+  // A formula over an event has no content, whatever its other inputs do: there is nothing to tell.
+  if (result === NoValue && node.content === NoValue) return;
   assign(node, continuousKind(found), result);
 }
 

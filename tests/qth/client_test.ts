@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
 import { Client, Empty } from "../../mod.ts";
+import { closeAll } from "../../src/qth/lifecycle.ts";
 import { heard } from "../support/heard.ts";
 import { rig } from "./rig.ts";
 
@@ -134,4 +135,16 @@ Deno.test("a bad argument throws at once", async () => {
     Promise.all([qth.client.watchEvent("forbidden/a", () => {}), qth.connect()]),
     /refused/,
   );
+});
+
+Deno.test("shutting down rejects nothing that a script is still waiting for", async () => {
+  await using qth = rig();
+  let outcomes = 0;
+  const count = () => outcomes++;
+  for (const wait of [qth.client.getProperty("a"), qth.client.ensureConnected()]) {
+    wait.then(count, count);
+  }
+  await closeAll();
+  await qth.settle();
+  assert.equal(outcomes, 0);
 });

@@ -65,3 +65,12 @@ Deno.test("a slowed loop does not overwrite a later write from outside it", asyn
   await qth.clock.advanceAsync(5000);
   assert.equal(qth.sent("n").at(-1), "-1");
 });
+
+Deno.test("a loop through an asynchronous schema is caught too", async () => {
+  await using qth = rig();
+  const schema = { "~standard": { validate: (value: unknown) => Promise.resolve({ value }) } };
+  sendEvent("ping", watchEvent("ping", { schema }), { schema });
+  await qth.connect();
+  await qth.send("ping", "1");
+  assert.match(qth.faults.join(), /without end/);
+});

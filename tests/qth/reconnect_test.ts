@@ -91,6 +91,7 @@ Deno.test("the will of the script's previous process does not cost the new one i
   await using qth = rig();
   setProperty("level", 1, OWNED);
   await qth.connect();
+  await qth.set("meta/clients/test-0A1B2C3D", '{"topics": {"level": {}}}');
   await qth.set("meta/clients/test-0A1B2C3D", "");
   await qth.set("level", "");
   assert.deepEqual(qth.sent("level"), ["1", "1"]);
@@ -101,11 +102,11 @@ Deno.test("a deliberate deletion or command stands", async () => {
   const target = getProperty("target", 19, OWNED);
   const light = getProperty("light", true, { ...OWNED, onUnregister: false });
   await qth.connect();
-  await qth.set("meta/clients/stranger-0A1B2C3D", "");
+  await qth.set("meta/clients/test-0A1B2C3D", '{"topics": {"elsewhere": {}}}');
+  await qth.set("meta/clients/test-0A1B2C3D", "");
   await qth.set("target", "");
   qth.cut();
   await qth.connect();
-  qth.clock.advance(2000);
   await qth.set("light", "false");
   assert.deepEqual([target.value, qth.sent("target"), light.value], [NoValue, ["19"], false]);
 });
@@ -117,4 +118,54 @@ Deno.test("an owned property that may not be watched is republished on each reco
   qth.cut();
   await qth.connect();
   assert.deepEqual([qth.sent("forbidden/level"), qth.faults.length], [["1", "1"], 0]);
+});
+
+Deno.test("the unregister value, found on return, is a command unless the will had fired", async () => {
+  for (const willFired of [false, true]) {
+    await using qth = rig();
+    const lamp = getProperty("lamp", true, { ...OWNED, onUnregister: false });
+    await qth.connect();
+    qth.cut();
+    if (willFired) await qth.set(`meta/clients/${qth.client.clientId}`, "");
+    await qth.set("lamp", "false");
+    await qth.connect();
+    assert.deepEqual([lamp.value, qth.sent("lamp").length], [willFired, willFired ? 2 : 1]);
+  }
+});
+
+Deno.test("the echo of our own write is not taken for the registrar's action", async () => {
+  await using qth = rig();
+  const on = new Value(true);
+  setProperty("heater", on, { ...OWNED, onUnregister: false });
+  const reader = getProperty("heater");
+  await qth.connect();
+  qth.cut();
+  await qth.connect();
+  const seen = heard(reader);
+  on.value = false;
+  on.value = true;
+  await qth.settle();
+  assert.deepEqual([qth.sent("heater"), seen], [["true", "false", "true"], [false, true]]);
+});
+
+Deno.test("a payload that could not be read is not the one restored", async () => {
+  await using qth = rig();
+  getProperty("target", 19, OWNED);
+  await qth.connect();
+  for (const text of ["21", "oops"]) await qth.set("target", text);
+  qth.cut();
+  qth.network.retained.clear();
+  await qth.connect();
+  assert.deepEqual(qth.sent("target"), ["19", "21"]);
+});
+
+Deno.test("subscribe neither repeats a retained message nor invents a deletion", async () => {
+  await using qth = rig({ "a/level": "1" });
+  const calls: unknown[] = [];
+  qth.client.subscribe("a/#", (topic, value) => calls.push([topic, value]));
+  await qth.connect();
+  await qth.send("a/bell", "2");
+  qth.cut();
+  await qth.connect();
+  assert.deepEqual(calls, [["a/level", 1], ["a/bell", 2]]);
 });

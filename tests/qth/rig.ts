@@ -97,6 +97,16 @@ export function rig(retained: Record<string, string> = {}, options?: ClientOptio
     sent,
     /** The topics of the main client's latest registration. */
     registered: () => JSON.parse(sent(`meta/clients/${main.client.clientId}`).at(-1)!).topics,
+    /** Keeps a subscription from the broker, before `connect()`, until the result is called. */
+    stall(filter: string) {
+      const [id, subscription] = [...main.subscriptions].find(([, s]) => s.filter === filter)!;
+      main.subscriptions.delete(id);
+      return () => {
+        main.cut();
+        main.subscriptions.set(id, subscription);
+        return main.connect();
+      };
+    },
     settle: microtasksDone,
     async [Symbol.asyncDispose]() {
       await Promise.all([closeAll(), clock.advanceAsync(10_000)]);

@@ -127,7 +127,7 @@ export class Model {
         if (inputs().some((input) => input.fired)) {
           if (cell.content !== NoValue) keep(NoValue);
           if (result !== NoValue) fire(result);
-        } else if (result !== NoValue || cell.content !== NoValue || inputs().at(-1)!.kept) {
+        } else if (result !== NoValue || cell.content !== NoValue) {
           keep(result);
         }
       }

@@ -12,19 +12,19 @@ import { checkSchema, type Schema } from "../schema.ts";
 import type { QoS } from "../transport.ts";
 
 /** The options of every binding. */
-export interface BindingOptions {
+export interface BindingOptions<T = unknown> {
   /** The client to use. Default: that of `getDefaultQthClient()`. */
   qthClient?: Client;
   /** Default: the client's, which is 2 unless set. */
   qos?: QoS;
   /** How payloads are spelt. Default: `"json"`. */
-  codec?: Codec;
+  codec?: Codec<T>;
   /** A Standard Schema validator. Content that does not fit is reported and skipped. */
   schema?: Schema;
 }
 
 /** The options of a binding that can register its topic. */
-export interface RegisterOptions extends BindingOptions {
+export interface RegisterOptions<T = unknown> extends BindingOptions<T> {
   /** Register the topic with Qth, which needs a `description`. Default: false. */
   register?: boolean;
   /** What the topic is, for people who browse the network. */
@@ -36,7 +36,7 @@ export interface RegisterOptions extends BindingOptions {
 }
 
 /** Options that say what type a binding's content has. */
-export type Typed = { schema: Schema } | { codec: Exclude<Codec, "json"> };
+export type Typed = { schema: unknown } | { codec: unknown };
 
 /** The type of content that options give. A schema's type wins over a codec's. */
 export type Decoded<Options> = Options extends { schema: Schema<infer T> } ? T
@@ -44,6 +44,7 @@ export type Decoded<Options> = Options extends { schema: Schema<infer T> } ? T
   : Options extends { codec: "number" } ? number
   : Options extends { codec: { on: string } } ? boolean
   : Options extends { codec: { decode(payload: never): infer T } } ? T
+  : Options extends { codec: { decodeBytes(payload: never): infer T } } ? T
   : unknown;
 
 /** The names of {@linkcode RegisterOptions}' own options. */

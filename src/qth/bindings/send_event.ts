@@ -3,14 +3,15 @@ import { heardKind } from "../../value/engine.ts";
 import { NoValue } from "../../value/no_value.ts";
 import { EVENT, SET } from "../../value/node.ts";
 import { quote } from "../../value/printable.ts";
-import type { Handle } from "../../value/scope.ts";
-import { shapeOf } from "../../value/shape.ts";
+import { type Handle, handle } from "../../value/scope.ts";
+import { shapeOf, type Unwrapped } from "../../value/shape.ts";
 import { checkTopic } from "../topics.ts";
 import { prepare, REGISTER_OPTIONS, type RegisterOptions, type Role } from "./binding.ts";
+import { holdEvents } from "./held_events.ts";
 import { drain, send } from "./sink.ts";
 
 /** The options of {@linkcode sendEvent}. */
-export interface SendEventOptions extends RegisterOptions {
+export interface SendEventOptions<T = unknown> extends RegisterOptions<T> {
   /** Drop an event that could not be sent within this time, such as `"10s"`. Default: never. */
   expireAfter?: Duration;
 }
@@ -44,7 +45,11 @@ const ROLE: Role = {
  * @throws {TypeError} If the topic is empty or has a wildcard, `value` is a constant, or an option
  * is bad.
  */
-export function sendEvent(topic: string, value: unknown, options: SendEventOptions = {}): Handle {
+export function sendEvent<V>(
+  topic: string,
+  value: V,
+  options: SendEventOptions<NoInfer<Unwrapped<V>>> = {},
+): Handle {
   checkTopic(topic);
   if (shapeOf([value]).nodes.length === 0) {
     throw new TypeError(
@@ -56,9 +61,9 @@ export function sendEvent(topic: string, value: unknown, options: SendEventOptio
     ? undefined
     : milliseconds(options.expireAfter, "The option expireAfter");
   const binding = prepare(topic, ROLE, options);
-  return drain(value, binding, (content) => {
-    if (content !== NoValue && heardKind() & (SET | EVENT)) {
-      send(binding, content, false, expireAfter);
-    }
-  });
+  const { hold, stop } = holdEvents(binding, expireAfter);
+  return drain(value, binding, (content, node) => {
+    if (content === NoValue || !(heardKind() & (SET | EVENT))) return;
+    if (!hold(content, node)) send(binding, content, false, expireAfter);
+  }, () => handle(stop));
 }

@@ -1,16 +1,15 @@
 import { NoValue } from "../../value/no_value.ts";
-import { contentOf, type Node, walk } from "../../value/node.ts";
+import { contentOf, type Node } from "../../value/node.ts";
 import { quote } from "../../value/printable.ts";
 import { type Handle, handle } from "../../value/scope.ts";
-import type { Cohort } from "../inbox.ts";
-import { openPeers, type Peer } from "../peer.ts";
+import { shapeOf, type Unwrapped } from "../../value/shape.ts";
 import { checkTopic } from "../topics.ts";
 import { prepare, REGISTER_OPTIONS, type RegisterOptions, type Role } from "./binding.ts";
+import { placeholdersBehind, whenStarted } from "./placeholders.ts";
 import { drain, send } from "./sink.ts";
-import { cohortOf } from "./source.ts";
 
 /** The options of {@linkcode setProperty}. */
-export interface SetPropertyOptions extends RegisterOptions {
+export interface SetPropertyOptions<T = unknown> extends RegisterOptions<T> {
   /** Have the registrar delete it when the client leaves. Default: true, unless `onUnregister`. */
   deleteOnUnregister?: boolean;
   /** On `NoValue`, leave the last write standing; if false, delete the property. Default: true. */
@@ -23,14 +22,6 @@ const ROLE: Role = {
   needs: ["encode"],
   options: [...REGISTER_OPTIONS, "deleteOnUnregister", "ignoreNoValue"],
 };
-
-/** A cohort of another client that has yet to bring a retained value on which `node` depends. */
-function foreignCohort(node: Node, peer: Peer): Cohort | undefined {
-  if (![...openPeers].some((other) => other !== peer && other.inbox.starting.size > 0)) return;
-  for (const input of walk(node, "inputs")) {
-    if (cohortOf.get(input)?.waiting) return cohortOf.get(input);
-  }
-}
 
 /**
  * Keeps a Qth property set to the content of a Value. The first write waits until the retained
@@ -57,42 +48,45 @@ function foreignCohort(node: Node, peer: Peer): Cohort | undefined {
  * @returns A handle. Disposing of it stops the writes and drops the registration, but deletes nothing.
  * @throws {TypeError} If the topic is empty or has a wildcard, or an option is bad.
  */
-export function setProperty(
+export function setProperty<V>(
   topic: string,
-  value: unknown,
-  options: SetPropertyOptions = {},
+  value: V,
+  options: SetPropertyOptions<NoInfer<Unwrapped<V>>> = {},
 ): Handle {
   checkTopic(topic);
   if (value === undefined) throw new TypeError(`setProperty needs a value for ${quote(topic)}.`);
   const binding = prepare(topic, ROLE, options);
   const { peer } = binding;
   const { ignoreNoValue = true } = options;
-  const unsent = (): Error =>
-    new Error(`Closed before the first write to ${quote(topic)}: the broker had not answered.`);
-  let held: unknown;
+  // All of this client's start-up counts, since a listener may carry a retained value here too.
+  const cohorts = shapeOf([value]).nodes.length > 0 ? [...peer.inbox.starting] : [];
+  /** The first write, while it waits. */
+  let first: unknown[] = [];
+  const held = { topic, supersede: (): unknown => first = [] };
 
   function publish(content: unknown): void {
-    if (peer.heldWrites.has(unsent)) held = content;
-    else if (content !== NoValue || !ignoreNoValue) send(binding, content, true);
+    if (content !== NoValue || !ignoreNoValue) send(binding, content, true);
   }
 
-  return drain(value, binding, publish, (node) => {
-    // All of this client's start-up counts, since a listener may carry a retained value here too.
-    const cohorts = [...peer.inbox.starting];
-    let awaited: Cohort | undefined;
-    const proceed = (): void => {
-      awaited = cohorts.find(({ waiting }) => waiting) ?? foreignCohort(node, peer);
-      if (awaited) return void awaited.waiting!.add(proceed);
-      peer.heldWrites.delete(unsent);
-      publish(held);
-      held = undefined;
-    };
-    handle(() => {
-      peer.heldWrites.delete(unsent);
-      awaited?.waiting?.delete(proceed);
-    });
-    peer.heldWrites.add(unsent);
-    held = contentOf(node);
-    proceed();
+  function release(): void {
+    if (peer.heldWrites.delete(held)) first.splice(0).forEach(publish);
+  }
+
+  function changed(content: unknown, node: Node): void {
+    if (!peer.heldWrites.has(held)) return publish(content);
+    first = [content];
+    // What the script itself sets ahead of start-up is no placeholder, and keeps its place in line.
+    if (!cohorts.some(({ released }) => released) && !placeholdersBehind(node)) release();
+  }
+
+  return drain(value, binding, changed, (node) => {
+    first = [contentOf(node)];
+    peer.heldWrites.add(held);
+    handle(() => peer.heldWrites.delete(held));
+    whenStarted(
+      () =>
+        cohorts.find(({ waiting }) => waiting) ?? placeholdersBehind(node)?.values().next().value,
+      release,
+    );
   });
 }

@@ -33,11 +33,9 @@ export function send(
     () => schema ? andThen(validate(schema, content), encode) : encode(content),
     (thrown) => void peer.tally.report(`write ${topic}`, unwritable(topic, thrown)),
   );
-  const publish = (payload: Uint8Array | undefined): void => {
+  peer.publishInOrder(encoded, (payload) => {
     if (payload) peer.publish({ topic, payload, retain, qos, expireAfter });
-  };
-  if (schema) peer.inbox.order.add(encoded, publish);
-  else publish(encoded as Uint8Array | undefined);
+  });
 }
 
 /**
@@ -47,8 +45,8 @@ export function send(
 export function drain(
   source: unknown,
   binding: Binding,
-  listener: (content: unknown) => void,
-  start?: (node: Node) => void,
+  listener: (content: unknown, node: Node) => void,
+  start: (node: Node) => void,
 ): Handle {
   const { peer, topic } = binding;
   const { dispose } = scope(() => {
@@ -56,12 +54,12 @@ export function drain(
     const feeds = notesOf(node).feeds ??= [];
     feeds.push(topic);
     handle(register(binding));
-    handle(listen(node, listener));
+    handle(listen(node, (content) => listener(content, node)));
     handle(() => {
       feeds.splice(feeds.lastIndexOf(topic), 1);
       peer.onClose.delete(dispose);
     });
-    start?.(node);
+    start(node);
   });
   peer.onClose.add(dispose);
   return { dispose, [Symbol.dispose]: dispose };

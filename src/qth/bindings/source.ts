@@ -2,16 +2,13 @@
 
 import { write } from "../../value/engine.ts";
 import { NoValue } from "../../value/no_value.ts";
-import { INITIAL, type Node, notesOf } from "../../value/node.ts";
+import { INITIAL, notesOf } from "../../value/node.ts";
 import { nodeOf, type Value } from "../../value/value.ts";
 import { andThen, orElse } from "../in_order.ts";
-import type { Cohort, Effect, Watcher } from "../inbox.ts";
-import { unreadable } from "../payload.ts";
+import type { Effect, Watcher } from "../inbox.ts";
 import { validate } from "../schema.ts";
 import { type Binding, register } from "./binding.ts";
-
-/** For each property's node, the cohort whose start brings its retained value. */
-export const cohortOf: WeakMap<Node, Cohort> = new WeakMap();
+import { markPlaceholder } from "./placeholders.ts";
 
 /** How a binding takes its messages. */
 export interface Reader {
@@ -33,10 +30,11 @@ export function feed(value: Value, binding: Binding, reader: Reader): void {
     subscription: { filter: binding.topic, qos, share: reader.share },
     isProperty: reader.isProperty,
     writesValues: true,
-    started(refusal) {
+    started(refusal, isBehind) {
       // The truth cannot be had, so the placeholder must not pass for it.
       if (refusal !== undefined) return reader.isProperty && write(node, INITIAL, NoValue);
-      const payload = reader.initialWrite?.();
+      // A command that came during start-up is newer than the initial value.
+      const payload = !isBehind && reader.initialWrite?.();
       if (payload) peer.restate({ topic: binding.topic, payload, retain: true, qos }, watcher);
     },
     prepare(topic, payload, initial) {
@@ -46,10 +44,10 @@ export function feed(value: Value, binding: Binding, reader: Reader): void {
       return orElse(() => {
         const content = wire.decode(payload);
         return schema ? andThen(validate(schema, content), effect) : effect(content);
-      }, (thrown) => void peer.tally.report(`read ${topic}`, unreadable(topic, thrown)));
+      }, (thrown) => void peer.skip(topic, payload, thrown));
     },
   };
   const { cohort, stop } = peer.watch(watcher);
-  if (reader.isProperty) cohortOf.set(node, cohort);
+  if (reader.isProperty) markPlaceholder(node, cohort);
   Object.assign(notesOf(node), { label: binding.label, cleanups: [stop, register(binding)] });
 }

@@ -99,7 +99,9 @@ Deno.test("properties are retained and events are not, at the QoS of the binding
   await qth.connect();
   event.setInstantaneousValue(null);
   assert.deepEqual(
-    qth.messages.slice(1).map((m) => [m.topic, m.retain, m.qos, m.expireAfter]),
+    qth.messages.filter((m) => m.topic.length === 1).map((
+      m,
+    ) => [m.topic, m.retain, m.qos, m.expireAfter]),
     [["p", true, 0, undefined], ["e", false, 1, 5000]],
   );
   assert.deepEqual([...qth.subscriptions.values()].at(-1), {

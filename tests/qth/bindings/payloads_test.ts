@@ -129,9 +129,8 @@ Deno.test("each codec reads and writes its spelling, and refuses any other", asy
 Deno.test("a binary codec gets and gives bytes", async () => {
   await using qth = rig();
   const codec = {
-    binary: true,
-    decode: (b: Uint8Array) => b[0],
-    encode: (n: number) => Uint8Array.of(n),
+    decodeBytes: (b: Uint8Array) => b[0],
+    encodeBytes: (n: number) => Uint8Array.of(n),
   } as const;
   sendEvent("out", watchEvent("in", { codec }).map((n) => n - 1), { codec });
   await qth.connect();

@@ -76,16 +76,11 @@ Deno.test("an event that arrives during start-up is kept, and meets the retained
   const button = watchEvent<string>("button");
   const volume = getProperty("volume", 0);
   sendEvent("bell", computed((get) => `${get(button)} at ${get(volume)}`));
-  // The event comes ahead of the retained message.
-  const subscribed = qth.subscriptions.set.bind(qth.subscriptions);
-  const [id, subscription] = [...qth.subscriptions].find(([, s]) => s.filter === "volume")!;
-  qth.subscriptions.delete(id);
+  const answer = qth.stall("volume");
   await qth.connect();
   await qth.send("button", '"ding"');
   assert.deepEqual(qth.sent("bell"), []);
-  qth.cut();
-  subscribed(id, subscription);
-  await qth.connect();
+  await answer();
   assert.deepEqual(qth.sent("bell"), ['"ding at 7"']);
 });
 
@@ -127,7 +122,64 @@ Deno.test("closing waits for first writes, and reports those that never could go
   assert.deepEqual(qth.sent("out"), ["25"]);
 
   const { client } = qth.addClient("offline");
-  setProperty("never", 1, { qthClient: client });
+  setProperty("never", new Value(1), { qthClient: client });
   await Promise.all([client.close(), qth.clock.advanceAsync(5000)]);
   assert.match(qth.faults.join(), /Closed before the first write to "never"/);
+});
+
+Deno.test("an event computed from a placeholder is sent only if that was the truth", async () => {
+  await using qth = rig({ retained: "25" });
+  const tick = new Value<number>();
+  for (const topic of ["retained", "absent"]) {
+    const celsius = getProperty(topic, 19);
+    sendEvent(`${topic}/report`, computed((get) => get(tick) + get(celsius)));
+    sendEvent(`${topic}/fresh`, computed((get) => get(tick) + get(celsius)), { expireAfter: 1 });
+  }
+  tick.setInstantaneousValue(0);
+  qth.clock.advance(5000);
+  tick.setInstantaneousValue(100);
+  await qth.connect();
+  tick.setInstantaneousValue(200);
+  assert.deepEqual(
+    ["retained/report", "absent/report", "absent/fresh"].map(qth.sent),
+    [["225"], ["19", "119", "219"], ["119", "219"]],
+  );
+  assert.match(qth.faults[0], /"retained\/report".*initial value of getProperty\("retained"\)/);
+});
+
+Deno.test("writes that rest on no placeholder keep the script's order", async () => {
+  await using qth = rig();
+  const [position, go] = [new Value(0), new Value<null>()];
+  getProperty("unrelated");
+  setProperty("mode", "starting");
+  setProperty("held", new Value("old"));
+  setProperty("position", position);
+  sendEvent("go", go);
+  qth.client.setProperty("mode", "ready");
+  qth.client.setProperty("held", "new");
+  position.value = 50;
+  go.setInstantaneousValue(null);
+  await qth.connect();
+  const writes = qth.messages.filter(({ topic }) => !topic.startsWith("meta/"));
+  assert.deepEqual(writes.map(({ topic }) => topic), ["mode", "mode", "held", "position", "go"]);
+  assert.deepEqual([qth.sent("mode").at(-1), qth.sent("held")], ['"ready"', ['"new"']]);
+});
+
+Deno.test("a command that comes during start-up wins over the initial value", async () => {
+  await using qth = rig();
+  const target = getProperty("target", 19, OWNED);
+  getProperty("slow");
+  const answer = qth.stall("slow");
+  await qth.connect();
+  await qth.set("target", "22");
+  await answer();
+  assert.deepEqual([target.value, qth.sent("target")], [22, []]);
+});
+
+Deno.test("clearing a stray retained message from an event's topic is no event", async () => {
+  await using qth = rig({ button: "1" });
+  const seen = heard(watchEvent("button"));
+  await qth.connect();
+  await qth.set("button", "");
+  assert.deepEqual(seen, []);
 });

@@ -6,6 +6,7 @@ import {
   getProperties,
   getProperty,
   NoValue,
+  setProperty,
   Value,
   watchEvent,
   watchEvents,
@@ -32,11 +33,12 @@ Deno.test("types are inferred from the initial value, the codec or the schema", 
   holds<number | null>()(getProperty("t", null, { codec: "number" }));
   holds<boolean>()(getProperty("t", false, { codec: { on: "ON", off: "OFF" } }));
   holds<{ battery: number }>()(getProperty("t", NoValue, { schema }));
-  holds<string[]>()(watchEvent("t", { codec: { decode: (text: string) => text.split(",") } }));
+  holds<string[]>()(watchEvent("t", { codec: { decode: (text) => text.split(",") } }));
   holds<Record<string, { battery: number }>>()(getProperties("+", { schema }));
   holds<{ topic: string; value: number }>()(watchEvents("+", { codec: "number" }));
   holds<{ levels: number[] }>()(ensureValue({ levels: [new Value(1)] }));
   holds<string>()(fn((n: number) => `${n}`)(getProperty("t", 19)));
+  setProperty("t", new Value(1), { codec: { encode: (n) => n.toFixed(1) } });
   // @ts-expect-error Text cannot be subtracted from.
   getProperty("t", "x").sub(1);
   // @ts-expect-error The function takes a number.
