@@ -29,7 +29,11 @@ function unlessMissing<T>(look: () => T): T | undefined {
 
 /** Renaming onto a symbolic link would replace the link, and leave the file behind it stale. */
 function behindLink(path: string): string {
-  return unlessMissing(() => Deno.lstatSync(path).isSymlink && Deno.realPathSync(path)) || path;
+  if (!unlessMissing(() => Deno.lstatSync(path).isSymlink)) return path;
+  const existing = unlessMissing(() => Deno.realPathSync(path));
+  if (existing !== undefined) return existing;
+  const target = Deno.readLinkSync(path);
+  return behindLink(/^([/\\]|\w:)/.test(target) ? target : `${folderOf(path)}/${target}`);
 }
 
 /** Opens the draft for this process alone, since two copies of a script may share a state file. */
@@ -60,6 +64,9 @@ function syncFolder(path: string): void {
   }
 }
 
+/** The permissions of corrupt files that were moved away, for the files that take their place. */
+const modesKeptAside = new Map<string, number | null>();
+
 /** The machine's own files. */
 export const diskFiles: Files = {
   read(path) {
@@ -73,7 +80,7 @@ export const diskFiles: Files = {
   replace(link, bytes) {
     checkSize(bytes.length);
     const path = behindLink(link);
-    const mode = unlessMissing(() => Deno.statSync(path).mode);
+    const mode = unlessMissing(() => Deno.statSync(path).mode) ?? modesKeptAside.get(path);
     const draft = draftOf(path);
     using file = openDraft(draft);
     try {
@@ -93,6 +100,7 @@ export const diskFiles: Files = {
     const path = behindLink(link);
     let n = 1;
     while (unlessMissing(() => Deno.lstatSync(asideOf(path, n)))) n++;
+    modesKeptAside.set(path, Deno.statSync(path).mode);
     Deno.renameSync(path, asideOf(path, n));
     return asideOf(path, n);
   },

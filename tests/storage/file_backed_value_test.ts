@@ -166,6 +166,18 @@ Deno.test("a symbolic link stays one, and a private file stays private", () => {
   assert.equal(Deno.statSync(folder.at("real.json")).mode! & 0o777, 0o600);
 });
 
+Deno.test("a symbolic link stays one when its file is missing or corrupt", () => {
+  using folder = tempFolder({ "corrupt.json": "{" });
+  using _ = collectFaults();
+  Deno.chmodSync(folder.at("corrupt.json"), 0o600);
+  for (const name of ["missing.json", "corrupt.json"]) {
+    Deno.symlinkSync(name, folder.at(`to-${name}`));
+    fileBackedValue(folder.at(`to-${name}`), 1).value = 2;
+    assert.equal(stored(folder.at(name)), 2);
+  }
+  assert.equal(Deno.statSync(folder.at("corrupt.json")).mode! & 0o777, 0o600);
+});
+
 Deno.test("a full disk is reported once, and the latest content is stored when there is room", () => {
   using folder = tempFolder();
   using faults = collectFaults();
