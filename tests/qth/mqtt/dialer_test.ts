@@ -1,7 +1,9 @@
 import assert from "node:assert/strict";
 import { backOff } from "../../../src/qth/mqtt/dialer.ts";
+import { makeCertificates } from "../../support/certificates.ts";
 import { freePort, mosquittoTest, startMosquitto } from "../../support/mosquitto.ts";
 import { startProxy } from "../../support/proxy.ts";
+import { testWith } from "../../support/tools.ts";
 import { until } from "../../support/until.ts";
 import { probe } from "./probe.ts";
 
@@ -89,4 +91,17 @@ Deno.test("closing without a broker gives up, and fails what was not sent", asyn
   const outcome = client.send("t", "1");
   await client.transport.close();
   assert.deepEqual([await outcome, client.states()], ["closed", ["unreachable"]]);
+});
+
+testWith("mosquitto", "openssl")("a renewed TLS file is used without a restart", async () => {
+  using folder = await makeCertificates();
+  const { at } = folder;
+  await using broker = await startMosquitto(
+    `certfile ${at("server.crt")}\nkeyfile ${at("server.key")}`,
+  );
+  await using client = probe({ ...broker.options, caFile: at("other-ca.crt") });
+  await client.offline();
+  Deno.renameSync(at("ca.crt"), at("other-ca.crt"));
+  await client.online();
+  assert.deepEqual(client.states(), ["certificate", "connected"]);
 });
