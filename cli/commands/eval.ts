@@ -72,12 +72,12 @@ export async function main({ args: [text], flags }: Invocation): Promise<number>
   using _signals = onEndSignal(() => stopper.abort());
   using _console = captureConsole(output);
   const session = new Session(link, output);
+  // No client is made unless the expression needs one.
+  session.tried.then(() => {
+    session.hasFailed ||= session.trouble !== undefined;
+    if (session.trouble) stopper.abort();
+  });
   try {
-    await Promise.race([
-      session.tried,
-      new Promise((go) => stopper.signal.addEventListener("abort", go)),
-    ]);
-    if (session.trouble) return 1;
     await follow(session, text, count, stopper, (line) => plain.print([line], "result"));
   } catch (thrown) {
     if (!stopper.signal.aborted) session.fail(thrown);

@@ -75,7 +75,7 @@ function unquoted(text: string): string {
 }
 
 async function list(session: Session, given: string, signal: AbortSignal): Promise<string[]> {
-  const peer = peerOf(session.client);
+  const peer = peerOf(session.connect());
   const path = directoryPath(given);
   const [{ items, fromRegistrar }, values] = await fromBroker(
     session,

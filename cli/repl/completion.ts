@@ -85,7 +85,8 @@ function membersAt({ notebook: { table } }: Session, [first, ...path]: string[],
 }
 
 async function topics(session: Session, prefix: string): Promise<string[]> {
-  const ask = (): ReturnType<typeof completeTopic> => completeTopic(peerOf(session.client), prefix);
+  const ask = (): ReturnType<typeof completeTopic> =>
+    completeTopic(peerOf(session.connect()), prefix);
   const items = await fromBroker(session, ask, AbortSignal.timeout(2000)).catch(() => []);
   return items.map(({ path }) => path);
 }

@@ -65,6 +65,7 @@ export async function runPiped(link: Link): Promise<number> {
   if (link.remark) output.print([link.remark], "note");
   let printing: Handle | undefined;
   try {
+    session.connect();
     await Promise.race([session.tried, stopped]);
     // Placeholders would be printed as if they were the house's values.
     if (session.trouble) return 1;

@@ -12,13 +12,14 @@ import type { Link } from "./link.ts";
 import { Monitor } from "./monitor.ts";
 import { isGivenName } from "./names/draft.ts";
 import { type Entered, Notebook, type Outcome } from "./names/notebook.ts";
-import { withoutRepeats } from "./names/sinks.ts";
+import { forEditing } from "./names/outgoing.ts";
 import { saverOf } from "./save/saver.ts";
 import { contentNow, showLines } from "./show.ts";
 import { printable } from "../../src/value/printable.ts";
 
 /** How long an entry waits for its retained values while the link is up. */
 const PATIENCE = 5000;
+const MOST_LINES = 8;
 
 /** Where a session's words go. Every line is printable. */
 export interface Output {
@@ -34,50 +35,52 @@ export class Session {
   readonly notebook: Notebook = new Notebook(() => this.trouble === undefined ? PATIENCE : 0);
   readonly monitor: Monitor = new Monitor();
   readonly save = saverOf(this.notebook);
-  readonly client: Client;
-  /** Why the client is not connected, once it has tried. */
+  /** Why the first client is not connected, once it has tried. */
   trouble: string | undefined;
-  /** Resolves when the first attempt to connect has ended, one way or the other. */
-  readonly tried: Promise<void>;
   /** Whether any error has been shown. */
   hasFailed = false;
   /** Whether `.exit` was entered. */
   isOver = false;
+  readonly #tried = Promise.withResolvers<void>();
+  /** Resolves when the first client's first attempt to connect has ended, one way or the other. */
+  readonly tried: Promise<void> = this.#tried.promise;
+  #client: Client | undefined;
   readonly #restore: () => void;
-  /** The clients that were open before, such as the demo house's, which are not ours to close. */
-  readonly #others = [...openPeers];
 
   constructor(readonly link: Link, readonly output: Output) {
-    const tried = Promise.withResolvers<void>();
-    this.tried = tried.promise;
+    let firstId: string | undefined;
     const troubled = new Set<string>();
     link.onDryRun = (line) => output.print([line], "result");
     link.onStatus = (status, clientId) => {
-      if (clientId === this.client.clientId) {
+      if (clientId === (firstId ??= clientId)) {
         this.trouble = status.connected ? undefined : status.message;
-        tried.resolve();
+        this.#tried.resolve();
       }
       const isNews = status.connected ? troubled.delete(clientId) : troubled.add(clientId);
       if (isNews) output.print([status.message], "note");
     };
-    const connect = withoutRepeats(link.connect);
+    const connect = forEditing(link.connect);
     const runner = setRunner({ connect, untilStopped: () => new Promise(() => {}) });
-    try {
-      this.client = new Client("qth-yarp-repl", "Someone at the qth-yarp REPL.");
-    } catch (thrown) {
-      setRunner(runner);
-      throw thrown;
-    }
-    this.client.ensureConnected().then(tried.resolve, tried.resolve);
-    const client = swapDefaultClient(this.client);
+    const client = swapDefaultClient(undefined);
     const stopShowing = showFaults((lines) => this.#error(lines));
-    for (const peer of this.#others) openPeers.delete(peer);
+    // The clients that are open already, such as the demo house's, are not ours to close.
+    const others = [...openPeers];
+    openPeers.clear();
     this.#restore = () => {
       stopShowing();
       swapDefaultClient(client);
       setRunner(runner);
-      for (const peer of this.#others) openPeers.add(peer);
+      for (const peer of others) openPeers.add(peer);
     };
+  }
+
+  /** The session's own client, which is made, and becomes the default one, on the first call. */
+  connect(): Client {
+    if (this.#client === undefined) {
+      swapDefaultClient(this.#client = new Client("qth-yarp-repl", "Someone at the REPL."));
+      this.#client.ensureConnected().then(this.#tried.resolve, this.#tried.resolve);
+    }
+    return this.#client;
   }
 
   /** Runs code, and says what it came to unless `quietly`. Throws if it fails. */
@@ -117,6 +120,10 @@ export class Session {
   #show(held: unknown, lead: string): string[] {
     if (isEvent(held)) return [`${lead && `${lead} is `}an event`];
     const [first, ...rest] = showLines(contentNow(held), this.output.width - lead.length - 3);
+    // Naming something is not a request to see all of it.
+    if (lead && rest.length > MOST_LINES) {
+      rest.splice(MOST_LINES, Infinity, `  … enter ${lead} to see all`);
+    }
     return [`${lead && `${lead} = `}${first}`, ...rest];
   }
 

@@ -3,7 +3,7 @@
 import { NoValue, Value } from "../../mod.ts";
 import { contentOf } from "../../src/value/node.ts";
 import { printable, quote } from "../../src/value/printable.ts";
-import { shapeOf } from "../../src/value/shape.ts";
+import { isPlainObject, shapeOf } from "../../src/value/shape.ts";
 import { holdsValues } from "./language/term.ts";
 
 /** What a Value, or the Values in an array or object, hold now. Anything else is as it is. */
@@ -24,7 +24,11 @@ export function showLines(content: unknown, breakLength = Infinity): string[] {
 /** A content on one line, without the noise in the last digits of a sum. */
 export function showBriefly(content: unknown, limit: number): string {
   if (typeof content !== "number" || Number.isInteger(content)) {
-    return quote(content, limit).replaceAll("Symbol(NoValue)", "NoValue");
+    // A listing of ten thousand topics is drawn ten times a second, and only its start is seen.
+    const start = isPlainObject(content) && Object.keys(content).length > limit
+      ? Object.fromEntries(Object.keys(content).slice(0, limit).map((key) => [key, content[key]]))
+      : content;
+    return quote(start, limit).replaceAll("Symbol(NoValue)", "NoValue");
   }
   return `${Number(content.toPrecision(12))}`;
 }

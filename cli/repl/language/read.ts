@@ -64,9 +64,11 @@ function readExactly(source: Source): Reading {
   let plain: string;
   try {
     plain = stripTypeScriptTypes(source.text);
-  } catch {
-    // An enum, say, which is code as well as a type.
-    source = { ...source, text: plain = transformed(source) };
+  } catch (thrown) {
+    const code = transformed(source);
+    // An enum, say, is code as well as a type. Any other fault is left for the parser to name.
+    if (messageOf(thrown).includes("strip-only")) source = { ...source, text: code };
+    plain = source.text;
   }
   try {
     return { source, plain, program: parse(plain, LENIENT) };

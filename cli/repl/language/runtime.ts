@@ -4,7 +4,8 @@ import { NoValue, Value } from "../../../mod.ts";
 import { call, Callee } from "./calls.ts";
 import { currentBuilder, currentRead, inCallback, isAbandoned, type Read } from "./mode.ts";
 import { BINARY, takesNull, UNARY } from "./operators.ts";
-import { flatten, lifts, PLAIN, Sites, Spread, spreadsLive, VALUE } from "./sites.ts";
+import { isEvent } from "./events.ts";
+import { FIRES, flatten, lifts, PLAIN, Sites, Spread, spreadsLive, VALUE } from "./sites.ts";
 import type { Statement } from "./statement.ts";
 import { dottedName, followsOptional, type Of, OWN_MEMBERS, type Syntax } from "./syntax.ts";
 import { end, isLive, need, orNull, type Term, valueOf } from "./term.ts";
@@ -138,10 +139,11 @@ export class Runtime extends Sites {
     if (!isLive(left)) return end(right);
     const node = this.#node<"LogicalExpression">(site);
     const b = this.operand(node.right, right);
-    const a = this.operand(node.left, node.operator === "??" ? valueOf(left) : left);
+    const a = this.operand(node.left, left);
     if (node.operator === "&&") return this.term(site, [a, b], (read) => read(a) && read(b));
     if (node.operator === "||") return this.term(site, [a, b], (read) => read(a) || read(b));
-    const filled = orNull(a as Value, this.placeOf(node.left));
+    const filled = orNull(left, this.placeOf(node.left));
+    if (isEvent(filled)) this.note(node.left, FIRES);
     return this.term(site, [filled, b], (read) => read(filled) ?? read(b));
   }
 

@@ -146,13 +146,18 @@ export function end(x: unknown): unknown {
   return read ? read(x) : valueOf(x);
 }
 
-/** `source` with null for NoValue. Unlike replaceNoValue, it keeps no payload of an event. */
-export function orNull(source: Value, place: Place): Value {
+/**
+ * The left of `??`, with null for NoValue. An expression over events fires null when one of them
+ * leaves it without a result. Unlike replaceNoValue, this keeps no payload.
+ */
+export function orNull(left: Value | Term, place: Place): Value {
+  const source = valueOf(left);
+  const events = eventsOf(left);
   const filled = made([orNull, source], place, () =>
-    stateful([source], (node) => {
+    stateful([source, ...events], (node) => {
       const content = node.read(source);
-      node.emit(node.changeOf(source)!, content === NoValue ? null : content);
+      node.emit(node.changeOf(source) ?? "instantaneous", content === NoValue ? null : content);
     }));
-  if (isEvent(source)) markEvent(filled);
+  if (events.length > 0) markEvent(filled);
   return filled;
 }

@@ -2,8 +2,11 @@
 
 import * as api from "../../../mod.ts";
 import { swapDefaultClient } from "../../../src/qth/default_client.ts";
+import { handle } from "../../../src/value/scope.ts";
 import { apiNames } from "../language/calls.ts";
 import { currentBuilder } from "../language/mode.ts";
+import { holdFirstWrite } from "./outgoing.ts";
+import type { Run } from "./run.ts";
 import { SINKS } from "./sinks.ts";
 
 /** For a default client of the user's, the session's own, which comes back when that one goes. */
@@ -13,6 +16,16 @@ const originals = new WeakMap<api.Client, api.Client>();
 export const LIBRARY: Readonly<Record<string, unknown>> = Object.freeze({
   ...api,
   ...SINKS,
+  getProperty(topic: string, initial?: unknown, options?: api.GetPropertyOptions): api.Value {
+    const value = api.getProperty(topic, initial, options);
+    const run = currentBuilder() as Run | undefined;
+    if (run && options?.register && initial !== api.NoValue) {
+      const { release, drop } = holdFirstWrite(topic);
+      handle(drop);
+      run.onCommit.push(release);
+    }
+    return value;
+  },
   /** The REPL itself is what runs for ever. */
   runForever: () => Promise.resolve(),
   onError(handler: (error: Error) => void): () => void {

@@ -66,7 +66,14 @@ export class Notebook {
   async enter(source: Source, signal: AbortSignal = NEVER): Promise<Entered> {
     const { statements, types, runsForever } = parseEntry(source);
     let givenNames = this.#givenNames;
-    const draft = new Draft(this.table, () => this, signal, () => `$${++givenNames}`);
+    const nextName = (): string => {
+      // A saved script, loaded again, brings such names of its own.
+      const name = `$${++givenNames}`;
+      const isTaken = this.table.names.has(name) ||
+        statements.some(({ defines }) => defines.has(name));
+      return isTaken ? nextName() : name;
+    };
+    const draft = new Draft(this.table, () => this, signal, nextName);
     const entered = new Map<Definition, Run>();
     try {
       // A file that is loaded again takes the place of what it started before.
@@ -127,6 +134,7 @@ export class Notebook {
     this.table = table;
     for (const run of started) run.state = "live";
     for (const run of [...before, ...started].reverse()) if (!kept.has(run)) run.dispose();
+    for (const run of started) for (const release of run.onCommit.splice(0)) release();
     for (const sink of started.flatMap(({ sinks }) => sinks)) {
       try {
         if (!sink.isDisposed) sink.start(written.has(sink.topic));

@@ -38,6 +38,8 @@ function isReusable({ key, result }: Part): boolean {
 export class Run implements Builder {
   readonly values: Map<string, unknown> = new Map();
   readonly sinks: Sink[] = [];
+  /** What waits for its entry to succeed. */
+  readonly onCommit: (() => void)[] = [];
   /** What the statement gave, if it is an expression. */
   result: [unknown] | undefined;
   sites!: Sites;

@@ -6,13 +6,12 @@
 import { type Client, getDefaultQthClient, sendEvent, setProperty, Value } from "../../../mod.ts";
 import { ensureValue, type Handle, NoValue, scope } from "../../../mod.ts";
 import { peerOf } from "../../../src/qth/client.ts";
-import { sameBytes } from "../../../src/qth/payload.ts";
-import type { Connector } from "../../../src/qth/transport.ts";
 import { heardKind } from "../../../src/value/engine.ts";
 import { INITIAL } from "../../../src/value/node.ts";
 import { handle } from "../../../src/value/scope.ts";
 import { isPlainObject, shapeOf } from "../../../src/value/shape.ts";
 import { currentBuilder } from "../language/mode.ts";
+import { expectRepeat } from "./outgoing.ts";
 import type { Run } from "./run.ts";
 
 /** A binding that writes to a topic. */
@@ -27,31 +26,6 @@ export interface Sink {
 
 type Options = { qthClient?: Client; ignoreNoValue?: boolean };
 type Bind = (topic: string, source: unknown, options?: Options) => Handle;
-
-/** The topics whose next write is dropped if it only repeats the last. */
-const rewired = new Set<string>();
-
-/** A connector that keeps a rewired `setProperty` from saying again what it has said. */
-export function withoutRepeats(connect: Connector): Connector {
-  return (session, listener) => {
-    const transport = connect(session, listener);
-    const last = new Map<string, Uint8Array>();
-    return {
-      publish(message) {
-        const { topic, payload, retain } = message;
-        if (!retain) return transport.publish(message);
-        if (rewired.delete(topic) && sameBytes(payload, last.get(topic))) return Promise.resolve();
-        last.set(topic, payload);
-        const sent = transport.publish(message);
-        sent.catch(() => last.delete(topic));
-        return sent;
-      },
-      subscribe: (id, subscription) => transport.subscribe(id, subscription),
-      unsubscribe: (id) => transport.unsubscribe(id),
-      close: () => transport.close(),
-    };
-  };
-}
 
 function deferred(kind: Sink["kind"], bind: Bind): Bind {
   return (topic, source, given = {}) => {
@@ -84,11 +58,9 @@ function deferred(kind: Sink["kind"], bind: Bind): Bind {
       source,
       isDisposed: false,
       start(replaces: boolean): void {
-        if (kind === "setProperty" && run.isRerun) {
-          rewired.add(topic);
-          queueMicrotask(() => peer.settled().then(() => rewired.delete(topic)));
-        } else rewired.delete(topic);
+        const over = expectRepeat(topic, kind === "setProperty" && run.isRerun);
         real = bind(topic, source, options);
+        peer.settled().then(over);
         // What came from outside meanwhile, the old binding has sent already.
         for (const { payload, own } of early.splice(0)) {
           if (own || !replaces) silent.setInstantaneousValue(payload);

@@ -41,8 +41,8 @@ const NUMERIC: Types = ["any", "number"];
 const TESTS: Types = ["any", "boolean"];
 const SURE: Types = ["any", "number", "boolean", "string", "other"];
 
-/** The arguments of `formula` for a live expression. */
-export function formulaArguments(root: Syntax, around: Around): string {
+/** The arguments of `formula` for a live expression: its function, and then its events. */
+export function formulaArguments(root: Syntax, around: Around): string[] {
   const { text, liveness } = around;
   const readers = new Set<string>();
   const events = new Set<string>();
@@ -225,5 +225,5 @@ export function formulaArguments(root: Syntax, around: Around): string {
   const body = operation(core(root)).text;
   const taken = ["get", "need", "contents"].filter((name) => readers.has(name));
   const head = taken.length > 0 ? `({ ${taken.join(", ")} })` : "()";
-  return [`${head} => ${body.startsWith("{") ? `(${body})` : body}`, ...events].join(", ");
+  return [`${head} => ${body.startsWith("{") ? `(${body})` : body}`, ...events];
 }

@@ -68,10 +68,10 @@ function live(body: (reader: Reader) => unknown, ...events: Value[]): any {
 
 const OR_NULL =
   `/** The same Value or event, with null in place of NoValue, so that ?? replaces both. */
-function orNull(source: Value): Value {
-  return stateful([source], (node) => {
+function orNull(source: Value, ...events: Value[]): Value {
+  return stateful([source, ...events], (node) => {
     const content = node.read(source);
-    node.emit(node.changeOf(source)!, content === NoValue ? null : content);
+    node.emit(node.changeOf(source) ?? "instantaneous", content === NoValue ? null : content);
   });
 }`;
 

@@ -100,7 +100,7 @@ export function translate(sites: Sites, script: Script, label: string | undefine
     return node.type === "Literal" || isFunction(node);
   }
 
-  function formula(node: Syntax, at: Position, alwaysValue: boolean): string {
+  function formula(node: Syntax, at: Position, alwaysValue: boolean, orNull = false): string {
     const moved: [string, string][] = [];
     const args = formulaArguments(node, {
       text,
@@ -108,11 +108,12 @@ export function translate(sites: Sites, script: Script, label: string | undefine
       helpers: script.helpers,
       once(operand, wrapper) {
         if (!wrapper && isSteady(operand)) return print(operand, at);
-        let code = print(operand, at, true);
+        const isFormula = liveness.isLive(operand);
+        let code = isFormula ? formula(operand, at, true, !!wrapper) : print(operand, at);
         if (operand.type === "SequenceExpression") code = `(${code})`;
         if (wrapper) script.helpers.add(wrapper);
         const name = script.fresh(baseName(operand) + (wrapper ? "OrNull" : ""));
-        if (wrapper) code = `${wrapper}(${code})`;
+        if (wrapper && !isFormula) code = `${wrapper}(${code})`;
         if (at.before) at.before.push(`const ${name} = ${code};`);
         else moved.push([name, code]);
         return name;
@@ -125,7 +126,8 @@ export function translate(sites: Sites, script: Script, label: string | undefine
     });
     const helper = at.inFunction && !alwaysValue ? "live" : "formula";
     script.helpers.add("formula").add(helper);
-    const code = `${helper}(${args})`;
+    const call = `${helper}(${args.join(", ")})`;
+    const code = orNull ? `orNull(${[call, ...args.slice(1)].join(", ")})` : call;
     if (moved.length === 0) return code;
     const column = (i: number): string => moved.map((pair) => pair[i]).join(", ");
     return `((${column(0)}) => ${code})(${column(1)})`;
@@ -200,7 +202,10 @@ export function translate(sites: Sites, script: Script, label: string | undefine
   function declaration(pattern: Syntax, init: Syntax | null | undefined, at: Position): string {
     const name = pattern.type === "Identifier" ? pattern.name : "";
     const names = targetsOf(pattern).map((node) => (node as Of<"Identifier">).name);
-    const varies = !init || names.some((each) => script.assigned.has(each));
+    // As an enum's does, a `var` may read itself before it is set.
+    const readsItself = statement.readsNow.has(name) &&
+      script.nameOf(name, false) === script.nameOf(name, true);
+    const varies = !init || readsItself || names.some((each) => script.assigned.has(each));
     const between = text.slice(
       pattern.end,
       init && !synthetic.has(init) ? init.start : pattern.end,
@@ -219,7 +224,7 @@ export function translate(sites: Sites, script: Script, label: string | undefine
         print(init, at)
       }`
       : "";
-    return `${varies ? "let" : "const"} ${print(pattern, at)}${type}${rest};`;
+    return `${readsItself ? "var" : varies ? "let" : "const"} ${print(pattern, at)}${type}${rest};`;
   }
 
   const { node, defines } = statement;

@@ -6,9 +6,15 @@ import { clip, widest } from "./columns.ts";
 
 const BLOCKS = " ▁▂▃▄▅▆▇█";
 
+/** The bottom and top of a picture. A switch that is always on is drawn at the top. */
+function rangeOf(levels: readonly number[]): [number, number] {
+  const isSwitch = levels.every((level) => level === 0 || level === 1);
+  return isSwitch ? [0, 1] : [Math.min(...levels), Math.max(...levels)];
+}
+
 /** Each level as a height in eighths of a row. The lowest still shows, as one eighth. */
 function heights(levels: readonly number[], rows: number): number[] {
-  const [low, high] = [Math.min(...levels), Math.max(...levels)];
+  const [low, high] = rangeOf(levels);
   // By halves, since the difference of two large numbers may overflow.
   const share = (level: number): number => (level / 2 - low / 2) / (high / 2 - low / 2) || 0;
   return levels.map((level) => 1 + Math.round(share(level) * (rows * 8 - 1)));
@@ -25,7 +31,7 @@ export function chart(name: string, { samples }: Trace, width: number, rows: num
   if (samples.length === 0) return [clip(`${name} has had no number yet.`, width)];
   const shown = samples.slice(-Math.max(1, width - 14));
   const levels = shown.map(({ level }) => level);
-  const [high, low] = [Math.max(...levels), Math.min(...levels)]
+  const [low, high] = rangeOf(levels)
     .map((level) => `${Number(level.toPrecision(6))}`);
   const margin = widest([high, low]);
   const columns = heights(levels, rows);

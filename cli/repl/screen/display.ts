@@ -18,6 +18,8 @@ export interface Frame {
 /** Clears from the start of the row down. tmux takes a clear from the top left for a new page. */
 const CLEAR_DOWN = "\r\x1b[K\x1b[C\x1b[J\r";
 
+const DRAG_TIME = 400;
+
 function move(count: number, direction: "A" | "B" | "C"): string {
   return count > 0 ? `\x1b[${count}${direction}` : "";
 }
@@ -35,6 +37,8 @@ function visible({ prompt, line, cursor }: Frame, cells: number): { text: string
 export class Display {
   #shown = { text: "", at: 0, columns: 0, panel: "" };
 
+  #narrowedAt = -Infinity;
+
   constructor(
     private readonly write: (text: string) => void,
     private readonly size: () => { columns: number; rows: number },
@@ -48,21 +52,27 @@ export class Display {
     const cursor = positionOf(text, at, columns);
     const lastRow = positionOf(text, text.length - 1, columns).row;
     const height = Math.min(rows - lastRow - 1, Math.max(Math.ceil(rows / 2), 2));
-    const panelLines = frame?.panel(columns - 1, height) ?? [];
+    // While a window is being dragged, each step would rewrap the panel and push the prompt up.
+    if (old.columns > columns) this.#narrowedAt = performance.now();
+    const isDragged = performance.now() - this.#narrowedAt < DRAG_TIME;
+    const panelLines = frame && !isDragged ? frame.panel(columns - 1, height) : [];
     const panel = panelLines.map((line) => `\r\n${line}\x1b[K`).join("");
-    const keepsInput = lines.length === 0 && text === old.text && columns === old.columns;
-    if (keepsInput && at === old.at && panel === old.panel) return;
-
-    const oldRow = positionOf(old.text, old.at, columns).row;
-    const start = keepsInput && panel !== ""
-      ? move(lastRow - oldRow, "B")
-      : move(oldRow, "A") + CLEAR_DOWN + lines.map((line) => `${line}\r\n`).join("") + text;
-    const back = `${move(lastRow + panelLines.length - cursor.row, "A")}\r${
-      move(cursor.column, "C")
-    }`;
+    const keepsInput = lines.length === 0 && (panel !== "" || old.panel === "") &&
+      text === old.text && at === old.at &&
+      columns === old.columns;
+    if (keepsInput && panel === old.panel) return;
     this.#shown = { text, at, columns, panel };
+
+    // A terminal may change its width a while before it says so. The panel is drawn all the time,
+    // so it never wraps, and the cursor comes back from it without our knowing its column.
+    const below = lastRow - cursor.row;
+    const room = "\x1bD".repeat(below + panelLines.length) + move(below + panelLines.length, "A");
+    const underneath = `${room}\x1b7\x1b[?7l${move(below, "B")}${panel}\x1b[J\x1b[?7h\x1b8`;
+    const input = move(positionOf(old.text, old.at, columns).row, "A") + CLEAR_DOWN +
+      `${lines.map((line) => `${line}\r\n`).join("")}${text}` +
+      `${move(below, "A")}\r${move(cursor.column, "C")}`;
     // Between these two marks, a terminal that knows them shows nothing half drawn.
-    this.write(`\x1b[?2026h${start}${panel}${panel && "\x1b[J"}${back}\x1b[?2026l`);
+    this.write(`\x1b[?2026h${keepsInput ? "" : input}${panel && underneath}\x1b[?2026l`);
   }
 
   /** Empties the screen. The next frame starts at its top. */

@@ -2,6 +2,10 @@
 
 import process from "node:process";
 import { emitKeypressEvents, type Key } from "node:readline";
+import { PassThrough } from "node:stream";
+
+const PASTE_START = "\x1b[200~";
+const PASTE_END = "\x1b[201~";
 
 /** A key, or text that was pasted. */
 export type Input = { readonly text: string | undefined; readonly key: Key } | {
@@ -21,17 +25,29 @@ export function openKeyboard(
   onEnd: () => void,
 ): Keyboard {
   const { stdin } = process;
-  let pasted: string | undefined;
+  // Deno's decoder of keys does not know the marks around pasted text, so those are taken out first.
+  const keys = new PassThrough();
+  const decoder = new TextDecoder();
+  let unread = "";
+  let pasting = false;
 
-  function onKey(text: string | undefined, key: Key): void {
-    if (key.name === "paste-start") pasted = "";
-    else if (pasted === undefined) onInput({ text, key });
-    else if (key.name !== "paste-end") pasted += key.sequence;
-    else {
-      const whole = pasted.replace(/\r\n?/g, "\n").replace(/[^\P{Cc}\n\t]/gu, "");
-      pasted = undefined;
-      onInput({ pasted: whole });
+  function onData(bytes: Uint8Array): void {
+    unread += decoder.decode(bytes, { stream: true });
+    for (
+      let end;
+      (end = unread.indexOf(pasting ? PASTE_END : PASTE_START)) >= 0;
+      pasting = !pasting
+    ) {
+      const text = unread.slice(0, end);
+      unread = unread.slice(end + PASTE_START.length);
+      if (!pasting) keys.emit("data", text);
+      else onInput({ pasted: text.replace(/\r\n?/g, "\n").replace(/[^\P{Cc}\n\t]/gu, "") });
     }
+    // A read may end in the middle of a mark.
+    const held = [5, 4, 3].find((length) => unread.endsWith(PASTE_START.slice(0, length))) ?? 0;
+    if (pasting || unread.length === held) return;
+    keys.emit("data", unread.slice(0, unread.length - held));
+    unread = unread.slice(unread.length - held);
   }
 
   function take(on: boolean): void {
@@ -44,8 +60,9 @@ export function openKeyboard(
   }
 
   const release = (): void => take(false);
-  emitKeypressEvents(stdin);
-  stdin.on("keypress", onKey).on("end", onEnd).on("error", onEnd);
+  emitKeypressEvents(keys);
+  keys.on("keypress", (text, key) => onInput({ text, key }));
+  stdin.on("data", onData).on("end", onEnd).on("error", onEnd);
   addEventListener("unload", release);
   take(true);
   return {
@@ -57,7 +74,7 @@ export function openKeyboard(
     },
     [Symbol.dispose]() {
       removeEventListener("unload", release);
-      stdin.off("keypress", onKey).pause();
+      stdin.off("data", onData).pause();
       release();
     },
   };

@@ -40,7 +40,10 @@ export function rowLines(rows: readonly Row[], width: number, paint: Paint = noP
   const hintWidth = Math.min(widest(rows.map(({ hint }) => hint)), Math.floor(room / 3));
   const spare = room - (sparkWidth && sparkWidth + 2) -
     (room >= 45 && hintWidth ? hintWidth + 2 : 0);
-  const contentWidth = Math.min(Math.max(widest(contents), CONTENT_WIDTH), spare, 200);
+  const hasMore = ({ hint, trace }: Row): boolean =>
+    hint !== "" || !!trace?.isEvent || !!trace?.samples.length;
+  const wanted = widest(contents.filter((_, i) => hasMore(rows[i])));
+  const contentWidth = Math.min(Math.max(wanted, CONTENT_WIDTH), spare);
   return rows.map((row, i) => {
     const activity = sparkWidth > 0 ? activityOf(row, sparkWidth) : "";
     const left = room - contentWidth - 2 - (sparkWidth && sparkWidth + 2);
@@ -69,18 +72,17 @@ export interface PanelOptions {
 }
 
 function statusLine(
-  { client, link, trouble }: Session,
+  session: Session,
   { width, paint, busy }: PanelOptions,
 ): string {
-  const up = client.connected.value === true;
+  const { link, trouble } = session;
+  const up = session.connect().connected.value === true;
   const state = `${
     up ? "connected to" : trouble ? "offline, retrying" : "connecting to"
   } ${link.name}`;
-  const text = clip(`${up ? "●" : "○"} ${busy ? "working; Ctrl-C cancels" : state}`, width - 4);
-  const rule = "─".repeat(Math.max(0, width - widest([text]) - 4));
-  return `${paint("──", "dim")} ${paint(text, up && !busy ? "green" : "yellow")} ${
-    paint(rule, "dim")
-  }`;
+  const text = clip(`${up ? "●" : "○"} ${busy ? "working; Ctrl-C cancels" : state}`, width - 3);
+  // No rule to the edge: a full line rewraps when the terminal narrows, and pushes the prompt up.
+  return `${paint("──", "dim")} ${paint(text, up && !busy ? "green" : "yellow")}`;
 }
 
 /** The whole panel. If the rows do not fit, the newest are shown. */

@@ -60,6 +60,7 @@ class Terminal implements Output {
     const path = historyPath((name) => Deno.env.get(name));
     this.#editor = new Editor(new History(path, (warning) => this.print([warning], "note")));
     this.session = new Session(link, this);
+    this.session.connect();
   }
 
   get width(): number {

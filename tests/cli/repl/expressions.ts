@@ -1,0 +1,137 @@
+/** Random expressions, and what the REPL's rules say of them, worked out without the REPL. */
+
+import * as fc from "fast-check";
+
+/** What the names hold. A name that is absent is NoValue. */
+export type Contents = Record<string, unknown>;
+
+export interface Expression {
+  readonly text: string;
+  /** The names of the Values in it. */
+  readonly names: readonly string[];
+  /** Throws MISSING for NoValue, and whatever JavaScript throws. */
+  evaluate(contents: Contents): unknown;
+}
+
+export const MISSING = Symbol("missing");
+
+// deno-lint-ignore no-explicit-any
+type Loose = any;
+
+const js = (body: string): Loose => new Function("x", "y", `return ${body}`);
+
+function missing(): never {
+  throw MISSING;
+}
+
+function of(text: string, parts: Expression[], evaluate: Expression["evaluate"]): Expression {
+  return { text, names: parts.flatMap(({ names }) => names), evaluate };
+}
+
+function known(operand: Expression, contents: Contents): Loose {
+  const content = operand.evaluate(contents);
+  return content === null ? missing() : content;
+}
+
+export const contents = fc.oneof(
+  { arbitrary: fc.constantFrom(0, 1, -7, 2.5, 18, 3), weight: 4 },
+  fc.constantFrom(true, false, null),
+  fc.constantFrom("", "on", "12"),
+  fc.constantFrom([4, null, "x"], [], { p: 2, length: 5 }, { p: { p: null } }, { p: null }),
+);
+
+/** Expressions that each have at least one of these Values in them. */
+export function expressions(names: string[]): fc.Arbitrary<Expression> {
+  const name = fc.constantFrom(...names).map((text): Expression => ({
+    text,
+    names: [text],
+    evaluate: (all) => text in all ? all[text] : missing(),
+  }));
+  const constant = fc.constantFrom("0", "3", "2.5", '"on"', '""', "true", "false", "null", "(-2)")
+    .map((text) => of(text, [], () => js(text)()));
+  const strict = fc.constantFrom(..."+ - * / % ** < <= > >= & | ^ << >> >>>".split(" "));
+  const loose = fc.constantFrom("==", "!=", "===", "!==");
+
+  return fc.letrec<{ live: Expression }>((tie) => {
+    const live = tie("live");
+    const any = fc.oneof(live, constant);
+    const pair = fc.oneof(fc.tuple(live, any), fc.tuple(any, live));
+    return {
+      live: fc.oneof(
+        { maxDepth: 3, depthSize: "max" },
+        name,
+        fc.tuple(strict, pair).map(([op, [a, b]]) =>
+          of(
+            `(${a.text} ${op} ${b.text})`,
+            [a, b],
+            (c) => js(`x ${op} y`)(known(a, c), known(b, c)),
+          )
+        ),
+        fc.tuple(loose, pair).map(([op, [a, b]]) =>
+          of(
+            `(${a.text} ${op} ${b.text})`,
+            [a, b],
+            (c) => js(`x ${op} y`)(a.evaluate(c), b.evaluate(c)),
+          )
+        ),
+        fc.tuple(fc.constantFrom("-", "+", "~", "!", "typeof "), live).map(([op, a]) =>
+          of(
+            `(${op}${a.text})`,
+            [a],
+            (c) => js(`${op}x`)(/[!t]/.test(op) ? a.evaluate(c) : known(a, c)),
+          )
+        ),
+        fc.tuple(live, any).map(([a, b]) =>
+          of(`(${a.text} && ${b.text})`, [a, b], (c) => a.evaluate(c) && b.evaluate(c))
+        ),
+        fc.tuple(live, any).map(([a, b]) =>
+          of(`(${a.text} || ${b.text})`, [a, b], (c) => a.evaluate(c) || b.evaluate(c))
+        ),
+        fc.tuple(live, any).map(([a, b]) =>
+          of(`(${a.text} ?? ${b.text})`, [a, b], (c) => {
+            let left: unknown;
+            try {
+              left = a.evaluate(c);
+            } catch (thrown) {
+              if (thrown !== MISSING) throw thrown;
+            }
+            return left ?? b.evaluate(c);
+          })
+        ),
+        fc.tuple(live, any, any).map(([t, a, b]) =>
+          of(
+            `(${t.text} ? ${a.text} : ${b.text})`,
+            [t, a, b],
+            (c) => (t.evaluate(c) ? a : b).evaluate(c),
+          )
+        ),
+        pair.map(([a, b]) =>
+          of(
+            `\`<\${${a.text}}|\${${b.text}}>\``,
+            [a, b],
+            (c) => `<${a.evaluate(c)}|${b.evaluate(c)}>`,
+          )
+        ),
+        fc.tuple(live, fc.constantFrom(".p", ".length", "[0]", '["p"]', ".toString()")).map((
+          [a, rest],
+        ) => of(`(${a.text}${rest})`, [a], (c) => js(`x${rest}`)(known(a, c)))),
+        fc.tuple(live, fc.constantFrom("?.p", "?.[1]", "?.p?.p", "?.toFixed?.(1)")).map((
+          [a, rest],
+        ) => of(`(${a.text}${rest})`, [a], (c) => js(`x${rest}`)(a.evaluate(c)))),
+        fc.tuple(live, live).map(([a, b]) =>
+          of(`(${a.text}[${b.text}])`, [a, b], (c) => known(a, c)[b.evaluate(c) as string])
+        ),
+        fc.tuple(fc.constantFrom("Math.max", "Math.min", "Object.is"), pair).map(([f, [a, b]]) =>
+          of(
+            `${f}(${a.text}, ${b.text})`,
+            [a, b],
+            (c) => js(`${f}(x, y)`)(a.evaluate(c), b.evaluate(c)),
+          )
+        ),
+        pair.map(([a, b]) =>
+          of(`[${a.text}, ${b.text}].join()`, [a, b], (c) => [a.evaluate(c), b.evaluate(c)].join())
+        ),
+      ),
+    };
+  }).live;
+}

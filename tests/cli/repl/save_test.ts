@@ -1,0 +1,276 @@
+import * as fc from "fast-check";
+import assert from "node:assert/strict";
+import { onError } from "../../../mod.ts";
+import { enterWorld } from "../../../src/testing/world.ts";
+import { pathToFileURL } from "node:url";
+import { tempFolder } from "../../support/folder.ts";
+import { Child, ROOT } from "../../support/process.ts";
+import { contents, expressions } from "./expressions.ts";
+import { openRepl } from "./support.ts";
+
+/** A property's new value, where undefined deletes it, or an event if the topic starts with e. */
+type Step = [topic: string, value: unknown];
+
+interface Case {
+  lines: string[];
+  retained?: Record<string, unknown>;
+  steps: Step[];
+}
+
+function byTopic(sent: Step[]): Record<string, unknown[]> {
+  const groups = Map.groupBy(sent, ([topic]) => topic);
+  return Object.fromEntries([...groups].map(([topic, all]) => [topic, all.map(([, v]) => v)]));
+}
+
+async function inRepl({ lines, retained, steps }: Case, then: string[] = []) {
+  await using repl = await openRepl(retained);
+  const restore = onError(() => {});
+  await repl.enter(...lines, ...then);
+  // What was published on the way to these definitions is not the script's to repeat.
+  const start = Object.entries(byTopic(repl.sent.splice(0))).map((
+    [t, all],
+  ): Step => [t, all.at(-1)]);
+  for (const [topic, value] of steps) await (topic[0] === "e" ? repl.fire : repl.set)(topic, value);
+  restore();
+  return byTopic([...start, ...repl.sent]);
+}
+
+async function asScript({ retained = {}, steps }: Case, path: string) {
+  const world = enterWorld(0);
+  const sent: Step[] = [];
+  const publish = (topic: string, value: unknown) => {
+    const payload = new TextEncoder().encode(JSON.stringify(value) ?? "");
+    world.network.publish({ topic, payload, retain: topic[0] !== "e" });
+    return world.advance(0);
+  };
+  world.network.onPublish = ({ topic, payload }) => {
+    if (!topic.startsWith("meta/")) {
+      sent.push([topic, JSON.parse(new TextDecoder().decode(payload))]);
+    }
+  };
+  try {
+    for (const [topic, value] of Object.entries(retained)) await publish(topic, value);
+    await world.load(pathToFileURL(path).href);
+    await world.advance(0);
+    for (const [topic, value] of steps) await publish(topic, value);
+    await world.stop();
+  } finally {
+    world.leave();
+  }
+  return byTopic(sent);
+}
+
+/** Saves each case, and has the script checked, run, and loaded again. Returns what was published. */
+async function checkSaved(cases: Case[], files: Record<string, string> = {}) {
+  using folder = tempFolder(files);
+  const paths = cases.map((_, i) => folder.at(`out/script${i}.ts`));
+  Deno.mkdirSync(folder.at("out"));
+  const published = [];
+  const cwd = Deno.cwd();
+  Deno.chdir(folder.path);
+  try {
+    for (const [i, each] of cases.entries()) {
+      const wanted = await inRepl(each, [`.save ${paths[i]}`]);
+      const runs = {
+        script: await asScript(each, paths[i]),
+        loaded: await inRepl({ ...each, lines: [`.load ${paths[i]}`] }),
+      };
+      for (const [how, actual] of Object.entries(runs)) {
+        for (const topic of Object.keys({ ...wanted, ...actual })) {
+          const line = each.lines.find((line) => line.includes(`"${topic}"`));
+          assert.deepEqual([how, line, actual[topic]], [how, line, wanted[topic]]);
+        }
+      }
+      published.push(wanted);
+    }
+  } finally {
+    Deno.chdir(cwd);
+  }
+  const check = new Child(Deno.execPath(), ["check", "--config", `${ROOT}deno.json`, ...paths]);
+  const { code, stderr } = await check.finished();
+  assert.equal(code, 0, stderr);
+  return published;
+}
+
+Deno.test("the thermostat is saved as a readable script", async () => {
+  using folder = tempFolder();
+  await using repl = await openRepl();
+  await repl.enter(
+    'c = getProperty("house/temperature", 19)',
+    "k = c + 273.15",
+    'cold = c < 18 && !getProperty("house/window-open", false)',
+    'setProperty("house/heating", cold)',
+    "1 + 1",
+    `.save ${folder.at("heat")}`,
+  );
+  const text = Deno.readTextFileSync(folder.at("heat.ts"));
+  assert.match(
+    text,
+    /^\/\/ +qth-yarp run heat\.ts\n\/\/ +deno run --config .*deno\.json .*heat\.ts$/m,
+  );
+  assert.equal(
+    text.slice(text.indexOf("const c"), text.indexOf("\n\ntype Reader")),
+    `const c = getProperty("house/temperature", 19);
+const k = formula(({ need }) => need(c) + 273.15);
+const windowOpen = getProperty("house/window-open", false);
+const cold = formula(({ get, need }) => need(c) < 18 && !get(windowOpen));
+setProperty("house/heating", cold);
+
+await runForever();`,
+  );
+});
+
+Deno.test("saved scripts pass deno check and publish what the REPL did", async () => {
+  const steps: Step[] = [
+    ["a", -7],
+    ["e", { n: 1 }],
+    ["b", 4],
+    ["a", null],
+    ["e", null],
+    ["a", 30],
+    ["b", undefined],
+    ["e", { n: 2 }],
+    ["b", 1],
+  ];
+  const start = ['a = getProperty("a", 0); b = getProperty("b"); e = watchEvent("e")'];
+  const programs = [
+    ['setProperty("out", a % 3)'],
+    ["n = a", "m = n * 2", "n = n + 1", "n += b", "n++", 'setProperty("out", [n, m].join())'],
+    [
+      'sendEvent("out", e.n ?? b ?? "none")',
+      'sendEvent("json", JSON.stringify({ e, a, list: [b] }))',
+    ],
+    ["limit = 5", "over = x => x > limit", 'setProperty("out", over(a))', "limit = -10"],
+    [
+      "f = (x) => { const y = x + b; return y ?? 0 }",
+      'setProperty("out", f(a))',
+      "g = () => a - b * 2",
+    ],
+    [
+      "function room(name: string, t: Value) {\n  const low = t < getProperty(name + '/min', 3)\n  setProperty(name, low ? 'on' : 'off')\n}",
+      'for (const r of ["x", "y"]) room(r, a)',
+    ],
+    [
+      "rooms = { a, b }",
+      "list = []",
+      "list.push(a)",
+      'setProperty("out", Math.max(...list) + Object.keys(rooms).length)',
+      'setProperty("all", JSON.stringify(rooms))',
+    ],
+    [
+      "v = new Value(1)",
+      'setProperty("out", v + a)',
+      "v.value = 5",
+      "v.value = 6",
+      "config = {}",
+      "config.k = 2",
+      'setProperty("k", a * config.k)',
+    ],
+    [
+      "let count = 0",
+      "total = new Value(0)",
+      "e.onValueChanged(() => { total.value = ++count + total.value })",
+      'setProperty("out", total)',
+    ],
+    [
+      "x = max(a, 2)",
+      "max = 3",
+      "get = a + 1",
+      "formula = get * 2",
+      "o = { max, formula }",
+      'setProperty("out", [x, o])',
+    ],
+    [
+      "t = 0",
+      "for (const i of [1, 2]) t += i",
+      "const [p, { q }] = [t, { q: a }], r = 2",
+      "u = w = 4",
+      'setProperty("out", p + q + r + u + w)',
+    ],
+    [
+      "type Pair = [number, number]",
+      "enum Mode { Low, High }",
+      "const pair: Pair = [1, 2]",
+      'setProperty("out", pair[a > 0 ? Mode.High : Mode.Low])',
+    ],
+    [
+      'import { twice } from "./lib.ts"',
+      'import { getProperty, type Live } from "qth-yarp"',
+      'import * as yarp from "qth-yarp"',
+      "const k: Live<number> = 1",
+      'setProperty("out", yarp.add(twice(a), k))',
+    ],
+    [
+      'setProperty("out", (a * 2).add(1).map((x) => x / 2) + [1, 9].filter((x) => x > b).length)',
+      "last = (v) => window(v, 2)",
+      'setProperty("w", last(raw(a)))',
+    ],
+    [
+      "`${a}!`",
+      "flag = false",
+      'setProperty("out", flag ? a + 1 : $1.length)',
+      'setProperty("spread", { ...getProperties("b"), a })',
+      'setProperty("d", new Date(a).toISOString())',
+    ],
+    [
+      "function chain(n: number) { let s: any = a; for (let i = 0; i < n; i++) s = s + i; return s }",
+      'setProperty("out", chain(3))',
+      "class Half { of(x: number) { return x / 2 } }",
+      'setProperty("h", new Half().of(b))',
+    ],
+  ];
+  const published = await checkSaved(
+    programs.map((lines) => ({ lines: [...start, ...lines], retained: { a: 2, b: 3 }, steps })),
+    { "lib.ts": "export const twice = (n: number) => n * 2;" },
+  );
+  assert.deepEqual(published[0], { out: [2, -1, 0] }, "JavaScript's %, and nothing for null");
+  assert.deepEqual(published[2].out, [1, 4, 2]);
+  for (const each of published) assert.ok(each.out?.length > 1 || each.x.length > 1);
+});
+
+Deno.test("scripts of random expressions pass deno check and publish what the REPL did", async () => {
+  const step = fc.oneof(
+    { arbitrary: fc.tuple(fc.constantFrom("a", "b", "e", "e2"), contents), weight: 8 },
+    fc.tuple(fc.constantFrom("a", "b"), fc.constant(undefined)),
+  );
+  const steps = await fc.sample(fc.array(step, { minLength: 40, maxLength: 40 }), {
+    seed: 1,
+    numRuns: 6,
+  });
+  const cases = steps.map(async (steps, seed) => {
+    const names = seed % 2 === 0 ? ["a", "b"] : ["a", "b", "e", "e2"];
+    const lines = (await fc.sample(expressions(names), { seed, numRuns: 60 })).map(({ text }, i) =>
+      `${seed % 2 === 0 ? "setProperty" : "sendEvent"}("out/${i}", ${text})`
+    );
+    const start =
+      'a = getProperty("a", 19); b = getProperty("b"); e = watchEvent("e"); e2 = watchEvent("e2")';
+    return { lines: [start, ...lines], retained: { a: 1 }, steps };
+  });
+  const count = (await checkSaved(await Promise.all(cases))).flatMap(Object.values).flat().length;
+  assert.ok(count > 2000, `only ${count} messages were compared`);
+});
+
+Deno.test(".save replaces only what it wrote itself, unless forced", async () => {
+  using folder = tempFolder({ "mine.ts": "// Precious.\n" });
+  await using repl = await openRepl();
+  const [mine, saved] = [folder.at("mine.ts"), folder.at("with space.ts")];
+  assert.match(await repl.refusal(`.save ${mine}`), /exists already.*--force/);
+  assert.equal(Deno.readTextFileSync(mine), "// Precious.\n");
+  await repl.enter(`.save "${saved}"`, "x = 1", `.save ${saved}`, `.save --force ${mine}`);
+  for (const path of [mine, saved]) assert.match(Deno.readTextFileSync(path), /^const x = 1;$/m);
+  Deno.writeTextFileSync(saved, "// Edited.\n", { append: true });
+  assert.match(await repl.refusal(`.save ${saved}`), /exists already/);
+  assert.match(await repl.refusal(`.save ${folder.at("no/x.ts")}`), /there is no such folder/);
+  assert.match(await repl.refusal(`.save ${folder.at("x.json")}`), /should end in \.ts/);
+});
+
+Deno.test("what no script could do is refused, and no file is written", async () => {
+  using folder = tempFolder();
+  await using repl = await openRepl();
+  await repl.enter("f = (x) => x + 1", "a = f(1); b = f(raw(new Value(1)))");
+  assert.match(
+    await repl.refusal(`.save ${folder.at("x.ts")}`),
+    /x \+ 1 has had Values as operands/,
+  );
+  assert.deepEqual([...Deno.readDirSync(folder.path)], []);
+});
