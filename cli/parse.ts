@@ -109,7 +109,8 @@ export function parse(
   words: readonly string[],
   fallback?: Command,
 ): Parsed {
-  const named = namedCommand(commands, words);
+  // `deno task cli -- get …` passes on the dashes that npm would have swallowed.
+  const named = namedCommand(commands, words[0] === "--" ? words.slice(1) : words);
   if (named) return parseAs(named.command, named.words);
 
   const repl = commands.find(({ name }) => name === "repl");

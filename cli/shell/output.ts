@@ -36,7 +36,7 @@ export class Output {
   /** Queues one line, made of these parts. */
   print(...parts: (string | Uint8Array)[]): void {
     if (this.#backlog > MAX_BACKLOG) {
-      return this.broken(new Error("Stopped, since 256 MiB of output is waiting to be read."));
+      return this.broken(new Error("256 MiB of output is waiting to be read."));
     }
     for (const part of [...parts, NEW_LINE]) {
       const bytes = typeof part === "string" ? Buffer.from(part) : part;

@@ -1,5 +1,6 @@
 /** The life of a shell command: it connects, works, and ends in good order whatever stops it. */
 
+import { messageOf } from "../../src/value/printable.ts";
 import type { Flags } from "../command.ts";
 import { atMost, type Link, openLink } from "./link.ts";
 import { note, Output } from "./output.ts";
@@ -48,6 +49,6 @@ export async function inSession(flags: Flags, job: Job): Promise<number> {
     await Promise.race([output.flush(), impatience]);
     stopListening();
   }
-  if (unwritten) throw unwritten;
+  if (unwritten) throw new Error(`Cannot write the output: ${messageOf(unwritten)}`);
   return signalCode ?? code;
 }

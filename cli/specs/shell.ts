@@ -10,14 +10,24 @@ const VALUE: Argument = {
   help: "JSON (default null), or - for one value per line of stdin",
 };
 const BROKER_TIMEOUT = timeout("wait this long for the broker; 0 is for ever (default 5s)");
-const ONCE: Flag = { spelling: "-1", help: "the same as --count 1" };
+const VALUE_TIMEOUT = timeout("wait this long for the broker and for each value; 0 is for ever");
 const PRETTY: Flag = { spelling: "-p, --pretty-print", help: "indent JSON over several lines" };
-const PRINT_RAW: Flag = { spelling: "--raw", help: "print payloads as they are, JSON or not" };
-const SEND_RAW: Flag = { spelling: "--raw", help: "send the text as it is, JSON or not" };
 const FORCE: Flag = {
   spelling: "-f, --force",
   help: "go ahead however the topic is registered",
 };
+const READING: readonly Flag[] = [
+  { spelling: "-1", help: "the same as --count 1" },
+  VALUE_TIMEOUT,
+  PRETTY,
+  { spelling: "--raw", help: "print payloads as they are, JSON or not" },
+  FORCE,
+];
+const WRITING: readonly Flag[] = [
+  BROKER_TIMEOUT,
+  { spelling: "--raw", help: "send the text as it is, JSON or not" },
+  FORCE,
+];
 const CONNECTION: readonly Flag[] = [...CONNECTION_FLAGS, {
   spelling: "-C, --client-id <id>",
   help: "connect with exactly this id (default: a random one)",
@@ -57,11 +67,7 @@ export const SHELL_COMMANDS: readonly Command[] = [{
   arguments: [topic("a property, or a filter with + or #")],
   flags: [
     count("print this many values, waiting for changes; 0 is for ever (default: the current ones)"),
-    ONCE,
-    timeout("wait this long for the broker and for each value; 0 is for ever"),
-    PRETTY,
-    PRINT_RAW,
-    FORCE,
+    ...READING,
     ...registration("PROPERTY-N:1"),
     ...CONNECTION,
   ],
@@ -73,9 +79,7 @@ export const SHELL_COMMANDS: readonly Command[] = [{
   arguments: [topic("a property"), VALUE],
   flags: [
     count("set it this many times, or take this many lines; 0 stays until interrupted"),
-    BROKER_TIMEOUT,
-    SEND_RAW,
-    FORCE,
+    ...WRITING,
     ...registration("PROPERTY-1:N"),
     ...CONNECTION,
   ],
@@ -98,11 +102,7 @@ export const SHELL_COMMANDS: readonly Command[] = [{
   arguments: [topic("an event, or a filter with + or #")],
   flags: [
     count("stop after this many events; 0 is for ever (default 0)"),
-    ONCE,
-    timeout("wait this long for the broker and for each event; 0 is for ever"),
-    PRETTY,
-    PRINT_RAW,
-    FORCE,
+    ...READING,
     ...registration("EVENT-N:1"),
     ...CONNECTION,
   ],
@@ -114,9 +114,7 @@ export const SHELL_COMMANDS: readonly Command[] = [{
   arguments: [topic("an event"), VALUE],
   flags: [
     count("send it this many times, or take this many lines; 0 is for ever"),
-    BROKER_TIMEOUT,
-    SEND_RAW,
-    FORCE,
+    ...WRITING,
     ...registration("EVENT-1:N"),
     ...CONNECTION,
   ],
@@ -149,7 +147,7 @@ export const TOPIC_COMMAND: Command = {
   }],
   flags: [
     count("stop after this many values; 0 is for ever"),
-    timeout("wait this long for the broker and for each value; 0 is for ever"),
+    VALUE_TIMEOUT,
     PRETTY,
     { spelling: "--raw", help: "send and print text as it is, JSON or not" },
     ...CONNECTION,

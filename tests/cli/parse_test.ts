@@ -18,6 +18,7 @@ Deno.test("no words, or only flags, start the REPL", () => {
 
 Deno.test("flags may come before a command or a topic", () => {
   assert.deepEqual(parsed("-H", "hub", "get", "ls"), ["get", ["ls"], { host: "hub" }]);
+  assert.deepEqual(parsed("--", "get", "t"), ["get", ["t"], {}]);
   assert.deepEqual(parsed("-pc1", "--host=hub", "a/b", "-1"), ["", ["a/b", "-1"], {
     prettyPrint: true,
     count: "1",

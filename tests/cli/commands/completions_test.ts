@@ -1,7 +1,8 @@
 import assert from "node:assert/strict";
-import { tempFolder } from "../../support/folder.ts";
+import { existsSync } from "node:fs";
 import { freePort } from "../../support/mosquitto.ts";
-import { Child, CLI, cli } from "../../support/process.ts";
+import { CLI, cli } from "../../support/process.ts";
+import { openTerminal, type Tmux } from "../../support/tmux.ts";
 import { testWith } from "../../support/tools.ts";
 import { until } from "../../support/until.ts";
 import { startHouse } from "../shell/house.ts";
@@ -48,76 +49,34 @@ const SHELLS = {
   ],
 };
 
+const REAL = [Deno.execPath(), ...CLI].map((word) => `"${word}"`).join(" ");
+
 /** Passes on what the scripts ask, and writes down the arguments of anything else. */
 const STAND_IN = `#!/bin/sh
-case "$1 $3" in
-  "completions --"|"completions ") [ -e started ] && [ $# = 2 ] ||
-    exec "${Deno.execPath()}" ${CLI.map((word) => `"${word}"`).join(" ")} "$@";;
-esac
+if [ "$1" = completions ] && { [ "$3" = -- ] || [ ! -e started ]; }; then exec ${REAL} "$@"; fi
 printf '%s\\n' "$@" > args.new && mv args.new args
 `;
 
-/** An interactive shell in tmux, with the completions loaded. */
-async function startShell(shell: keyof typeof SHELLS, env: Record<string, string>) {
+/** Starts a shell with the completions loaded. */
+async function startShell(terminal: Tmux, shell: keyof typeof SHELLS) {
+  const { home } = terminal;
   const [rc, command] = SHELLS[shell];
-  const folder = tempFolder({ "bin/qth-yarp": STAND_IN, rc, ".zshrc": rc, "some.pem": "" });
-  Deno.chmodSync(folder.at("bin/qth-yarp"), 0o755);
-  // The shell's own files go to the folder, while Deno keeps its cache.
-  const { denoDir } = JSON.parse(
-    (await new Child(Deno.execPath(), ["info", "--json"]).finished()).stdout,
-  );
-  Deno.mkdirSync(folder.at(".local/share/fish/generated_completions"), { recursive: true });
-  const tmux = async (...args: string[]) => {
-    const { stdout } = await new Child("tmux", [
-      "-S",
-      folder.at("socket"),
-      "-u",
-      "-f",
-      "/dev/null",
-      ...args,
-    ], {
-      cwd: folder.path,
-      env: {
-        ...env,
-        PATH: `${folder.at("bin")}:${Deno.env.get("PATH")}`,
-        HOME: folder.path,
-        ZDOTDIR: folder.path,
-        HISTFILE: "/dev/null",
-        DENO_DIR: denoDir,
-        SHELL: "/bin/sh",
-        LC_ALL: "C.UTF-8",
-      },
-    }).finished();
-    return stdout;
-  };
-  let screen = "";
-  const shows = (pattern: RegExp) =>
-    until(async () => pattern.test(screen = await tmux("capture-pane", "-p")), () => screen);
-  const exists = (name: string) => [...Deno.readDirSync(folder.path)].some((f) => f.name === name);
-  await tmux("new-session", "-d", "-x", "200", "-y", "100", command);
-  return {
-    shows,
-    exists,
-    type: (keys: string) => tmux("send-keys", "-l", keys),
-    /** Types a command line, and gives the arguments that it ran with. */
-    async argumentsOf(keys: string) {
-      await shows(/^ready>\s*$(?![^]*\S)/m);
-      folder.write("started", "");
-      await tmux("send-keys", "-l", `qth-yarp ${keys}\r`);
-      await until(
-        async () => (screen = await tmux("capture-pane", "-p"), exists("args")),
-        () => screen,
-        30_000,
-      );
-      const args = Deno.readTextFileSync(folder.at("args")).split("\n").slice(0, -1);
-      Deno.removeSync(folder.at("args"));
-      return args;
-    },
-    async [Symbol.asyncDispose]() {
-      await tmux("kill-server");
-      folder[Symbol.dispose]();
-    },
-  };
+  home.write(shell === "zsh" ? ".zshrc" : "rc", rc);
+  home.write("some.pem", "");
+  Deno.chmodSync(home.write("bin/qth-yarp", STAND_IN), 0o755);
+  await terminal.enter(`PATH="$HOME/bin:$PATH" ZDOTDIR="$HOME" HISTFILE=/dev/null exec ${command}`);
+}
+
+/** Types a command line, and gives the arguments that it ran with. */
+async function argumentsOf(terminal: Tmux, keys: string): Promise<string[]> {
+  const file = terminal.home.at("args");
+  await terminal.shows(/\nready>$/);
+  terminal.home.write("started", "");
+  await terminal.enter(`qth-yarp ${keys}`);
+  await until(() => existsSync(file), `the command after ${JSON.stringify(keys)}`);
+  const args = Deno.readTextFileSync(file).split("\n").slice(0, -1);
+  Deno.removeSync(file);
+  return args;
 }
 
 for (const shell of ["bash", "zsh", "fish"] as const) {
@@ -127,15 +86,17 @@ for (const shell of ["bash", "zsh", "fish"] as const) {
     await using other = await startHouse();
     for (const topic of TOPICS) await house.retain(topic, "1");
     await other.retain("elsewhere", "1");
-    await using terminal = await startShell(shell, house.env);
+    await using terminal = await openTerminal({ columns: 200, rows: 100, env: house.env });
+    await startShell(terminal, shell);
     for (const [keys, args] of CASES) {
-      assert.deepEqual(await terminal.argumentsOf(keys), args, keys);
+      assert.deepEqual(await argumentsOf(terminal, keys), args, keys);
     }
-    const aimed = await terminal.argumentsOf(`get -P ${other.port} e\t`);
+    const aimed = await argumentsOf(terminal, `get -P ${other.port} e\t`);
     assert.deepEqual(aimed, ["get", "-P", `${other.port}`, "elsewhere"]);
+    await terminal.shows(/\nready>$/);
     await terminal.type("qth-yarp get h/\t\t");
-    await terminal.shows(/living/);
-    assert.equal(terminal.exists("ran"), false);
+    await terminal.shows(/^h\/a\\? living/m);
+    assert.equal(existsSync(terminal.home.at("ran")), false);
   });
 }
 
@@ -148,13 +109,13 @@ Deno.test("completion gives up quietly on a broker that is absent or silent", as
   }
 });
 
-testWith("tmux", "bash", "mosquitto", "mosquitto_pub")(
+testWith("tmux", "mosquitto", "mosquitto_pub")(
   "--raw on a terminal shows control characters as escapes",
   async () => {
     await using house = await startHouse();
     await house.retain("t", "a\x1b[2J\nb");
-    await using terminal = await startShell("bash", house.env);
-    await terminal.type(`"${Deno.execPath()}" ${CLI.map((w) => `"${w}"`).join(" ")} get --raw t\r`);
-    await terminal.shows(/^(ready> )?a\\u001b\[2J\\nb$/m);
+    await using terminal = await openTerminal({ env: house.env });
+    await terminal.enter(`${REAL} get --raw t`);
+    await terminal.shows(/a\\u001b\[2J\\nb$/m);
   },
 );
