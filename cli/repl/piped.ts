@@ -81,6 +81,7 @@ export async function runPiped(link: Link): Promise<number> {
   } catch (thrown) {
     session.fail(thrown);
   } finally {
+    printing?.dispose();
     await session.close();
   }
   return session.hasFailed ? 1 : 0;

@@ -1,7 +1,7 @@
 /** Output for a pipe or a file: results on stdout, and all else on stderr. */
 
 import { format } from "node:util";
-import { printable } from "../../src/value/printable.ts";
+import { printableLines } from "./show.ts";
 import type { Output } from "./session.ts";
 
 const encoder = new TextEncoder();
@@ -47,7 +47,7 @@ export function captureConsole(output: Output): Disposable {
   const originals = { ...console };
   for (const [method, tone] of Object.entries(tones)) {
     console[method as keyof typeof tones] = (...args) =>
-      output.print(format(...args).split("\n").map(printable), tone);
+      output.print(printableLines(format(...args)), tone);
   }
   return { [Symbol.dispose]: () => void Object.assign(console, originals) };
 }

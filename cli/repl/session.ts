@@ -119,6 +119,8 @@ export class Session {
 
   #show(held: unknown, lead: string): string[] {
     if (isEvent(held)) return [`${lead && `${lead} is `}an event`];
+    const isTimer = held instanceof Object && held.constructor?.name === "Timeout";
+    if (isTimer) return lead ? [`${lead} is a timer`] : [];
     const [first, ...rest] = showLines(contentNow(held), this.output.width - lead.length - 3);
     // Naming something is not a request to see all of it.
     if (lead && rest.length > MOST_LINES) {

@@ -12,13 +12,18 @@ export function contentNow(x: unknown): unknown {
   return holdsValues(x) ? shapeOf(x).build(contentOf) : x;
 }
 
+/** Text as printable lines, without the stack of any error in it, which would be the REPL's own. */
+export function printableLines(text: string): string[] {
+  return text.replace(/\n +at (.*:\d+:\d+\)?|.*\(<anonymous>\))/g, "").split("\n").map(printable);
+}
+
 /** A content in full, on as many lines as it needs at this width. */
 export function showLines(content: unknown, breakLength = Infinity): string[] {
   if (content === NoValue) return ["NoValue"];
   if (typeof content === "string") return [quote(content, 10_000)];
   const compact = breakLength === Infinity ? { compact: true } : {};
-  return Deno.inspect(content, { depth: 6, breakLength, ...compact })
-    .replaceAll("Symbol(NoValue)", "NoValue").split("\n").map(printable);
+  const text = Deno.inspect(content, { depth: 6, breakLength, ...compact });
+  return printableLines(text.replaceAll("Symbol(NoValue)", "NoValue"));
 }
 
 /** A content on one line, without the noise in the last digits of a sum. */

@@ -38,7 +38,15 @@ const STORES = new Set<unknown>([
 /** Functions that list what a collection holds, and so leave the Values in it as they are. */
 const LISTS = new Set<unknown>([
   ...[Object.keys, Object.values, Object.entries, Object.fromEntries, Object.assign, Object.freeze],
-  ...[Array.isArray, Array.from, Array.prototype.concat, Array.prototype.entries, Map, Set],
+  ...[
+    Promise.all,
+    Array.isArray,
+    Array.from,
+    Array.prototype.concat,
+    Array.prototype.entries,
+    Map,
+    Set,
+  ],
   ...[Array.prototype.forEach, Array.prototype.map, Array.prototype.flatMap, Array.prototype.flat],
 ]);
 /** Methods that would take a Value from their callback for true. */
@@ -124,7 +132,11 @@ function callApi(sites: Sites, node: Call, receiver: unknown, f: Callable, given
   }
   const call = (): unknown => invoke(node, f, receiver, args);
   const result = builder && !runsNow
-    ? builder.make([f, receiver, ...raw], sites.placeOf(node), call)
+    ? builder.make(
+      [f, receiver, ...raw.map((x, i) => sites.identityOf(node.arguments[i], x))],
+      sites.placeOf(node),
+      call,
+    )
     : call();
   if (receiver instanceof Client) {
     const undo = Object.hasOwn(UNDO, name) && receiver[UNDO[name]] as Callable;

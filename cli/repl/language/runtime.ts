@@ -50,12 +50,11 @@ export class Runtime extends Sites {
   readonly SKIPPED: symbol = Symbol("skipped");
   readonly tick = tick;
   readonly end = end;
-  readonly names: Surroundings["names"];
+
   readonly meta: Surroundings["meta"];
 
   constructor(statement: Statement, private readonly around: Surroundings) {
-    super(statement);
-    this.names = around.names;
+    super(statement, around.names);
     this.meta = around.meta;
   }
 

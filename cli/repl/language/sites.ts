@@ -5,7 +5,7 @@ import { isEvent } from "./events.ts";
 import { currentRead, inCallback, type Read } from "./mode.ts";
 import { locate, type Place, textAt } from "./place.ts";
 import type { Statement } from "./statement.ts";
-import { bare, membersOf, type Syntax } from "./syntax.ts";
+import { bare, descendants, isFunction, membersOf, type Of, type Syntax } from "./syntax.ts";
 import { eventsOf, Holder, holdsValues, isLive, need, Term } from "./term.ts";
 
 /** The operation ran as plain JavaScript. */
@@ -41,7 +41,7 @@ export function flatten(given: unknown[]): unknown[] {
 export class Sites {
   readonly seen: Uint8Array;
 
-  constructor(readonly statement: Statement) {
+  constructor(readonly statement: Statement, readonly names: Record<string, unknown>) {
     this.seen = new Uint8Array(statement.nodes.length);
   }
 
@@ -63,6 +63,24 @@ export class Sites {
   textOf(node: Syntax): string {
     const text = textAt(this.placeOf(node));
     return text.length > 40 ? `${text.slice(0, 40)}…` : text;
+  }
+
+  /**
+   * What tells an argument from that of the statement's previous run. A function that is written in
+   * place is a new object each time, but means the same while the names in it do.
+   */
+  identityOf(node: Syntax | undefined, x: unknown): unknown {
+    const { nodes, free, node: top } = this.statement;
+    if (node === undefined || !isFunction(node) || typeof x !== "function") return x;
+    const isInside = (each: Syntax): boolean =>
+      isFunction(each) && each.start < node.start && each.end >= node.end;
+    if (!/^(Expression|Variable)/.test(top.type) || nodes.some(isInside)) return x;
+    try {
+      const mentioned = [...descendants(node)].filter((each) => free.has(each));
+      return [node.start, ...mentioned.map((each) => this.names[(each as Of<"Identifier">).name])];
+    } catch {
+      return x; // One of the names has no value yet.
+    }
   }
 
   /** Takes in an operand of a live operation. */

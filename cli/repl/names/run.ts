@@ -1,6 +1,6 @@
 /** One run of a definition: the values that it gave its names, and everything that it made. */
 
-import { Client, onError, Value } from "../../../mod.ts";
+import { Client, NoValue, onError, Value } from "../../../mod.ts";
 import { report } from "../../../src/value/errors.ts";
 import { DISPOSED, notesOf } from "../../../src/value/node.ts";
 import { disposeAll, type Owner, swapOwner } from "../../../src/value/scope.ts";
@@ -85,7 +85,7 @@ export class Run implements Builder {
       }
       const index = this.#spare.findIndex((part) => same(part.key, key));
       const part = this.#spare[index] ??
-        { key, result: firstRun(place, body), owned, users: 0 };
+        { key, result: this.#firstRun(place, body), owned, users: 0 };
       if (index >= 0) this.#spare.splice(index, 1);
       else this.#register(part, place);
       if (part.owned.length > 0) {
@@ -100,6 +100,26 @@ export class Run implements Builder {
     } finally {
       swapOwner(outer);
     }
+  }
+
+  /** The engine reports what a formula throws. Some of that fails the entry, and some is no news. */
+  #firstRun<T>(place: Place, body: () => T): T {
+    const faults: Error[] = [];
+    const restore = onError((fault) => faults.push(fault));
+    let result: T;
+    try {
+      result = body();
+    } finally {
+      restore();
+    }
+    for (const fault of faults) {
+      const cause = locate(fault.cause, place);
+      if (cause instanceof TimeLimitError || cause instanceof CycleError) throw cause;
+      // It may have been only the placeholder that did not suit it.
+      const healed = (): boolean => result instanceof Value && result.value !== NoValue;
+      this.onCommit.push(() => healed() || report(fault));
+    }
+    return result;
   }
 
   #register({ key, result, owned }: Part, place: Place): void {
@@ -145,22 +165,4 @@ export class Run implements Builder {
       if (--part.users === 0) disposeAll(part.owned);
     }
   }
-}
-
-/** The engine reports what a formula throws, but some faults of a first run must fail the entry. */
-function firstRun<T>(place: Place, body: () => T): T {
-  const faults: Error[] = [];
-  const restore = onError((fault) => faults.push(fault));
-  let result: T;
-  try {
-    result = body();
-  } finally {
-    restore();
-  }
-  for (const fault of faults) {
-    const cause = locate(fault.cause, place);
-    if (cause instanceof TimeLimitError || cause instanceof CycleError) throw cause;
-    report(fault);
-  }
-  return result;
 }

@@ -49,6 +49,9 @@ export function surroundingsOf(definition: Definition, run: Run, view: () => Vie
     set(_, name: string, value): boolean {
       const holder = defines.has(name) ? run.values : holderOf(name);
       if (holder === undefined) throw notDefined(name, view().table);
+      if (/^(undefined|NaN|Infinity)$/.test(name)) {
+        throw new TypeError(`${name} cannot be redefined.`);
+      }
       if (typeof value === "function" && value.name === "" && Object.isExtensible(value)) {
         Reflect.defineProperty(value, "name", { value: name });
       }

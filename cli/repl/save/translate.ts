@@ -16,6 +16,7 @@ import {
   splice,
 } from "../language/syntax.ts";
 import { type FunctionSyntax, type Of, type Syntax, targetsOf } from "../language/syntax.ts";
+import { LIBRARY } from "../names/builtins.ts";
 import { formulaArguments } from "./formula.ts";
 import { core, Liveness } from "./liveness.ts";
 import type { Helper } from "./prelude.ts";
@@ -175,6 +176,10 @@ export function translate(sites: Sites, script: Script, label: string | undefine
     if (node.type === "Identifier") return identifier(node);
     if (node.type === "Literal") return node.raw!;
     if (isRaw(node)) script.helpers.add("raw");
+    // It returned at once in the REPL, and must not hold up the definitions after it.
+    if (node.type === "CallExpression" && liveness.known(node.callee) === LIBRARY.runForever) {
+      return "Promise.resolve()";
+    }
     const each = (part: Syntax): string => child(node, part, at);
     if (synthetic.has(node)) {
       const { left, operator, right } = node as Of<"BinaryExpression">;

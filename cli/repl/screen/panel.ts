@@ -53,7 +53,9 @@ export function rowLines(rows: readonly Row[], width: number, paint: Paint = noP
     return [
       paint(fit(row.name, nameWidth), "cyan"),
       content,
-      ...activity || hint ? [paint(hint ? fit(activity, sparkWidth) : activity, "green")] : [],
+      ...activity || (hint && sparkWidth)
+        ? [paint(hint ? fit(activity, sparkWidth) : activity, "green")]
+        : [],
       ...hint ? [paint(hint, "dim")] : [],
     ].join("  ");
   });

@@ -215,6 +215,7 @@ Deno.test("errors point at the user's text, and never at a stack", async () => {
     "SyntaxError: Unexpected token\n  x = (1 +* 2)\n          ^",
   );
   assert.match(await repl.refusal("let y: number = 1 2"), /^SyntaxError.*\n.*\n {20}\^$/);
+  assert.equal(await repl.enter("new Error('shown')"), "Error: shown");
   await repl.enter("function f() {\n  throw new RangeError('no')\n}");
   assert.match(
     await repl.refusal("f()"),
@@ -283,4 +284,10 @@ Deno.test("code that computes for too long is stopped, and the engine is unharme
   } finally {
     await repl.attempt(".timeout 5");
   }
+});
+
+Deno.test("a formula that only its placeholder does not suit is no error", async () => {
+  await using repl = await openRepl({ o: { a: { b: 1 } } });
+  assert.equal(await repl.enter('b = getProperty("o", {}).a.b'), "b = 1");
+  assert.match(await repl.refusal('b = getProperty("absent", {}).a.b'), /reading 'b'/);
 });

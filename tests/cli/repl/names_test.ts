@@ -217,3 +217,18 @@ Deno.test("a loaded file publishes only its final wiring, and replaces itself wh
   assert.match(await repl.refusal(`.load ${broken}`), /\n {2}nope;\n {2}\^{4}\n {2}at .*b\.ts:3$/);
   assert.equal(repl.sent.length, 3);
 });
+
+Deno.test("a pipeline with a function in it keeps its state until a name in that function changes", async () => {
+  await using repl = await openRepl();
+  await repl.enter(
+    "step = 1; offset = 0",
+    'total = scan(watchEvent("e"), (n) => n + step, 0) + offset',
+  );
+  await repl.fire("e");
+  await repl.enter("offset = 100");
+  await repl.fire("e");
+  assert.equal(repl.content("total"), 102);
+  await repl.enter("step = 5");
+  await repl.fire("e");
+  assert.equal(repl.content("total"), 105);
+});

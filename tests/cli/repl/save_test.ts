@@ -66,26 +66,23 @@ async function checkSaved(cases: Case[], files: Record<string, string> = {}) {
   const paths = cases.map((_, i) => folder.at(`out/script${i}.ts`));
   Deno.mkdirSync(folder.at("out"));
   const published = [];
-  const cwd = Deno.cwd();
-  Deno.chdir(folder.path);
-  try {
-    for (const [i, each] of cases.entries()) {
-      const wanted = await inRepl(each, [`.save ${paths[i]}`]);
-      const runs = {
-        script: await asScript(each, paths[i]),
-        loaded: await inRepl({ ...each, lines: [`.load ${paths[i]}`] }),
-      };
-      for (const [how, actual] of Object.entries(runs)) {
-        for (const topic of Object.keys({ ...wanted, ...actual })) {
-          const line = each.lines.find((line) => line.includes(`"${topic}"`));
-          assert.deepEqual([how, line, actual[topic]], [how, line, wanted[topic]]);
-        }
+
+  for (const [i, each] of cases.entries()) {
+    const lines = each.lines.map((line) => line.replace("FOLDER", folder.path));
+    const wanted = await inRepl({ ...each, lines }, [`.save ${paths[i]}`]);
+    const runs = {
+      script: await asScript(each, paths[i]),
+      loaded: await inRepl({ ...each, lines: [`.load ${paths[i]}`] }),
+    };
+    for (const [how, actual] of Object.entries(runs)) {
+      for (const topic of Object.keys({ ...wanted, ...actual })) {
+        const line = each.lines.find((line) => line.includes(`"${topic}"`));
+        assert.deepEqual([how, line, actual[topic]], [how, line, wanted[topic]]);
       }
-      published.push(wanted);
     }
-  } finally {
-    Deno.chdir(cwd);
+    published.push(wanted);
   }
+
   const check = new Child(Deno.execPath(), ["check", "--config", `${ROOT}deno.json`, ...paths]);
   const { code, stderr } = await check.finished();
   assert.equal(code, 0, stderr);
@@ -134,7 +131,11 @@ Deno.test("saved scripts pass deno check and publish what the REPL did", async (
   ];
   const start = ['a = getProperty("a", 0); b = getProperty("b"); e = watchEvent("e")'];
   const programs = [
-    ['setProperty("out", a % 3)'],
+    [
+      "async function main() { await runForever() }",
+      "done = await main()",
+      'setProperty("out", a % 3)',
+    ],
     ["n = a", "m = n * 2", "n = n + 1", "n += b", "n++", 'setProperty("out", [n, m].join())'],
     [
       'sendEvent("out", e.n ?? b ?? "none")',
@@ -194,7 +195,7 @@ Deno.test("saved scripts pass deno check and publish what the REPL did", async (
       'setProperty("out", pair[a > 0 ? Mode.High : Mode.Low])',
     ],
     [
-      'import { twice } from "./lib.ts"',
+      'import { twice } from "FOLDER/lib.ts"',
       'import { getProperty, type Live } from "qth-yarp"',
       'import * as yarp from "qth-yarp"',
       "const k: Live<number> = 1",

@@ -147,7 +147,7 @@ test("the demo has a house of its own, suggestions that work, and colour", async
   await tmux.shows(/┤[^]*c: \d+ values/);
   assert.doesNotMatch(await tmux.screen("-S", "-"), /Error/);
   assert.ok((await tmux.screen("-e")).includes("\x1b[32m"));
-  await tmux.type('.plot\r"house/win\t');
-  await until(async () => (await tmux.screen()).includes('> "house/window-open'));
+  await tmux.type('.plot\r"house/hall/mo\t');
+  await tmux.shows(/^> "house\/hall\/motion$/m); // An event, which only the registrar knows of.
   assert.doesNotMatch(broker.log, /New connection/);
 });
