@@ -94,7 +94,18 @@ export class Instance {
       const url = pathToFileURL(path).href;
       const replay = setting.replay?.briefing;
       this.#endThread = script.startThread(
-        { url, source, args, access: grants.access, idSeed, inherited, heapMiB, dryRun, replay },
+        {
+          path,
+          url,
+          source,
+          args,
+          access: grants.access,
+          idSeed,
+          inherited,
+          heapMiB,
+          dryRun,
+          replay,
+        },
         this.#channel.lines,
         (end) => this.#threadEnded(end),
       );

@@ -82,6 +82,7 @@ export type Access = "read" | "write" | "net" | "env" | "run" | "sys" | "ffi" | 
 
 /** What a script's thread is told at its start. */
 export interface Briefing {
+  readonly path: string;
   readonly url: string;
   readonly source: string;
   readonly args: readonly string[];

@@ -67,12 +67,14 @@ export class Reloader {
       Promise.race([ready.then(() => true), cancelled.then(() => false)]),
     );
     if (!isReady) instance.end({ code: 1, problem: "had not finished loading." });
-    if (!instance.isOver) {
+    // A script that has done its work and ended has loaded too.
+    const endingSoFar = (): Promise<Ending> | undefined =>
+      instance.isOver ? instance.ended : undefined;
+    if (!(await endingSoFar())?.problem) {
       old.version.state = "leaving";
       await old.instance.request("drain");
     }
-    // A script that has done its work and ended has loaded too.
-    const ending = instance.isOver ? await instance.ended : undefined;
+    const ending = await endingSoFar();
     if (ending?.problem) {
       this.#handover.abandon(old.version, next.version);
       await this.#handover.flushed();

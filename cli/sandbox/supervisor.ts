@@ -53,7 +53,11 @@ export async function supervise(
       if (event !== "saved") return instance.ended;
       const failure = await reloader!.reload(stopping);
       if (failure) report(`${failure.problem}`);
-      if (instance.isOver && !failure) countStuck(await instance.ended);
+      else {
+        // The old version may have failed meanwhile.
+        conclude(script, await instance.ended);
+        countStuck(await instance.ended);
+      }
       report(failure ? "was not reloaded, and its old version carries on." : "was reloaded.");
       if (failure) countStuck(failure);
       instance = reloader!.instance;

@@ -4,10 +4,16 @@ import { INNER_ENTRY, OUTER_ENTRY } from "./entries.ts";
 import { preventPrompts } from "./prompts.ts";
 import type { Briefing, Lines } from "./protocol.ts";
 
+export interface ThreadStart {
+  readonly entry: string;
+  readonly briefing: Briefing;
+  readonly lines: Lines;
+}
+
 /** Tells the outer Worker to start a thread or, without `start`, to end it. */
 export interface ThreadOrder {
   readonly id: number;
-  readonly start?: { entry: string; briefing: Briefing; lines: Lines };
+  readonly start?: ThreadStart;
 }
 
 /** How a thread ended. */

@@ -69,8 +69,7 @@ export function confine(access: readonly Access[]): void {
 
   // These are the thread's own copies. Output goes to the host, which escapes it.
   for (const stream of [Deno.stdin, Deno.stdout, Deno.stderr]) stream.close();
-  // Node's modules have copies too. Loading one takes time, and only a grant gives a script any.
-  if (access.length > 0) for (const fd of [0, 1, 2]) process.getBuiltinModule("fs").closeSync(fd);
+  for (const descriptor of [0, 1, 2]) process.getBuiltinModule("fs").closeSync(descriptor);
   const noInput = { get: refusing("Reading standard input"), enumerable: false };
   Object.defineProperty(Deno, "stdin", noInput);
   replace(process, "stdin", undefined);
@@ -88,6 +87,7 @@ export function confine(access: readonly Access[]): void {
     "process.",
     "_kill _rawDebug abort binding chdir loadEnvFile openStdin umask",
   );
+  forbid(process.getBuiltinModule("v8"), "v8.", "setFlagsFromString");
   spareOwnProcess();
   keepEnvironmentLocal();
 

@@ -1,5 +1,6 @@
 /** The entry of the thread that runs one script. */
 
+import process from "node:process";
 import { workerData } from "node:worker_threads";
 import { allSettled, closeAll } from "../../../src/qth/lifecycle.ts";
 import { openPeers } from "../../../src/qth/peer.ts";
@@ -19,7 +20,7 @@ import {
 import { openBridge } from "./bridge.ts";
 import { openChannel } from "./channel.ts";
 import { confine, replace } from "./confine.ts";
-import { installLoader } from "./loader.ts";
+import { loadScript } from "./loader.ts";
 import { watchMemory } from "./memory.ts";
 import { describeThrown, onUncaught, redirectOutput } from "./output.ts";
 import { prepareReplay } from "./replay.ts";
@@ -113,29 +114,28 @@ replace(Deno, "removeSignalListener", (signal: Deno.Signal, listener: () => void
 });
 replace(Deno, "args", briefing.args);
 replace(Deno, "mainModule", briefing.url);
+process.argv[1] = briefing.path;
 addEventListener("unload", channel.flush);
 onUncaught(crash);
 watchMemory(briefing.heapMiB, () => quit(["exhausted"]));
 confine(briefing.access);
 redirectOutput(channel);
-installLoader(briefing, (url) => channel.ask(["module", url]) as string);
 
 if (briefing.dryRun) setFiles(memoryFiles(diskFiles));
 const replay = briefing.replay && prepareReplay(briefing.replay, channel);
 runWith(replay?.connect ?? bridge.connect);
 
-const lingering = new Promise<void>((resolve) => {
-  const timer = setTimeout(resolve, LINGERING_AFTER);
-  if (replay) loaded.promise.then(() => clearTimeout(timer));
-  else Deno.unrefTimer(timer);
-});
-lingering.then(() => reach("lingering"));
+const lingering = Promise.withResolvers<void>();
+lingering.promise.then(() => reach("lingering"));
 loaded.promise.then(() => reach("loaded"));
 reach("started");
 channel.flush();
-const evaluated = import(briefing.url).then(() => loaded.resolve(), crash);
+const evaluated = loadScript(briefing, (url) => channel.ask(["module", url]) as string, () => {
+  const timer = setTimeout(lingering.resolve, LINGERING_AFTER);
+  loaded.promise.then(() => clearTimeout(timer));
+}).then(() => loaded.resolve(), crash);
 if (replay) {
-  Promise.race([loaded.promise, lingering]).then(replay.play).then(() => {
+  Promise.race([loaded.promise, lingering.promise]).then(replay.play).then(() => {
     stop();
     // Virtual time has stopped, so a script that waits on it now would wait for ever.
     exitAfter(LINGERING_AFTER);

@@ -3,88 +3,110 @@
  * them too, so it asks the host for each one's text.
  */
 
-import { isBuiltin, registerHooks, stripTypeScriptTypes } from "node:module";
+import { isBuiltin, registerHooks, type ResolveHookSync } from "node:module";
+import process, * as processModule from "node:process";
 import * as library from "../../../mod.ts";
-import { messageOf, quote } from "../../../src/value/printable.ts";
+import { quote } from "../../../src/value/printable.ts";
 import type { Briefing } from "../protocol.ts";
 import { importGate } from "./import_gate.ts";
+import { asMain, hasDecorator, transpile } from "./transpile.ts";
 
 const LIBRARY_NAME = /^(qth-yarp|(jsr:)?@qth-yarp\/qth-yarp(@[^/]+)?)$/;
-const LIBRARY_URL = "qth-yarp:library";
-/** The name that Deno's transpiler gives to every file. */
-const NAMELESS = "file:///stripTypeScriptTypes.ts";
 
-/** A module that hands out the library as it is already loaded here, from source or in a bundle. */
-function librarySource(): string {
-  Object.defineProperty(globalThis, Symbol.for(LIBRARY_URL), { value: library });
-  return `export const { ${Object.keys(library)} } = globalThis[Symbol.for("${LIBRARY_URL}")];`;
+/** Code that evaluates to `content`, which is in this thread already. */
+function expose(name: string, content: unknown): string {
+  Object.defineProperty(globalThis, Symbol.for(name), { value: content });
+  return `globalThis[Symbol.for("${name}")]`;
 }
 
-/** JavaScript, with a source map that points at the script's own lines. */
-function transpile(source: string, url: string): string {
-  let code: string;
-  try {
-    // Node's types have dropped this mode, which does enums and parameter properties. Deno has it.
-    code = stripTypeScriptTypes(source, { mode: "transform", sourceMap: true } as never);
-  } catch (thrown) {
-    throw new SyntaxError(messageOf(thrown).replace(/^SyntaxError: /, "").replace(NAMELESS, url));
-  }
-  const start = code.lastIndexOf("base64,") + "base64,".length;
-  const map = JSON.parse(new TextDecoder().decode(Uint8Array.fromBase64(code.slice(start))));
-  const named = JSON.stringify({ ...map, sources: [url], sourcesContent: undefined });
-  return code.slice(0, start) + new TextEncoder().encode(named).toBase64();
+/** The modules that have no file, each with what makes its text or throws its refusal. */
+function madeUpModules(script: string, starting: () => void): Record<string, () => string> {
+  const namesOf = (module: object): string[] => Object.keys(module).filter((n) => n !== "default");
+  return Object.assign(Object.create(null), {
+    // The library as it is loaded here, whether from source or in a bundle.
+    "qth-yarp:library": () =>
+      `export const { ${namesOf(library)} } = ${expose("qth-yarp:library", library)};`,
+    // The real module's exports are from before confinement.
+    "qth-yarp:process": () =>
+      `const process = ${expose("qth-yarp:process", process)}; export default process; ` +
+      `export const { ${namesOf(processModule)} } = process;`,
+    "qth-yarp:starting": () => `${expose("qth-yarp:starting", starting)}();`,
+    "qth-yarp:main": () => `import "qth-yarp:starting"; import ${JSON.stringify(script)};`,
+  });
 }
 
-/** Makes `import.meta.main` true, and moves no line. */
-function asMain(source: string): string {
-  if (!source.includes("import.meta")) return source;
-  return `import.meta.main = true; ${source.replace(/^#!/, "//")}`;
-}
-
-/** Takes over the loading of modules. `read` gives a file's text, or throws a refusal. */
-export function installLoader(briefing: Briefing, read: (url: string) => string): void {
+/**
+ * Takes over the loading of modules, and runs the script. `read` gives a file's text, or throws a
+ * refusal. `starting` is called when its static imports are all in, just before any of it runs.
+ */
+export function loadScript(
+  briefing: Briefing,
+  read: (url: string) => string,
+  starting: () => void,
+): Promise<unknown> {
   const checkImport = importGate(briefing.access);
-  /** The user's own files, as opposed to those of the library and of packages. */
+  const madeUp = madeUpModules(briefing.url, starting);
+  /** The user's own files, as opposed to those of packages. */
   const own = new Set([briefing.url]);
+  let refusals = 0;
+  const at = (url: string) => ({ __proto__: null, url, shortCircuit: true });
+
+  const resolve: ResolveHookSync = (specifier, context, next) => {
+    if (madeUp[specifier]) return at(specifier);
+    if (LIBRARY_NAME.test(specifier)) return at("qth-yarp:library");
+    checkImport(specifier);
+    if (specifier === briefing.url) return at(specifier);
+    if (!own.has(context.parentURL ?? "")) return next(specifier, context);
+    if (/^(node:)?process$/.test(specifier)) return at("qth-yarp:process");
+    if (isBuiltin(specifier)) return next(specifier, context);
+    const url = URL.parse(specifier, /^\.{0,2}\//.test(specifier) ? context.parentURL : undefined);
+    if (url === null) {
+      throw new Error(
+        `Cannot import ${quote(specifier)}: write a path such as "./name.ts", or a package ` +
+          'such as "npm:name".',
+      );
+    }
+    if (url.protocol !== "file:") return next(specifier, context);
+    // Checked again as text, in case the script has tampered with URL.
+    const href = `${url.href}`;
+    checkImport(href);
+    own.add(href);
+    return at(href);
+  };
 
   registerHooks({
     resolve(specifier, context, next) {
-      if (LIBRARY_NAME.test(specifier)) return { url: LIBRARY_URL, shortCircuit: true };
-      checkImport(specifier);
-      if (isBuiltin(specifier)) return next(specifier, context);
-      if (specifier === briefing.url) return { url: specifier, shortCircuit: true };
-      if (!own.has(context.parentURL ?? "")) return next(specifier, context);
-      const url = URL.parse(
-        specifier,
-        /^\.{0,2}\//.test(specifier) ? context.parentURL : undefined,
-      );
-      if (url === null) {
-        throw new Error(
-          `Cannot import ${quote(specifier)}: write a path such as "./name.ts", or a package ` +
-            'such as "npm:name".',
-        );
+      try {
+        return resolve(specifier, context, next);
+      } catch (thrown) {
+        // If this hook throws for a static import, Deno goes ahead without it.
+        const url = `qth-yarp:refused/${++refusals}`;
+        madeUp[url] = () => {
+          throw thrown;
+        };
+        return at(url);
       }
-      if (url.protocol !== "file:") return next(specifier, context);
-      // Checked again as text, in case the script has tampered with URL.
-      const href = `${url.href}`;
-      checkImport(href);
-      own.add(href);
-      return { url: href, shortCircuit: true };
     },
 
     load(url, context, next) {
       const loaded = (format: string, source: string) => ({ format, source, shortCircuit: true });
-      if (url === LIBRARY_URL) return loaded("module", librarySource());
+      if (madeUp[url]) return loaded("module", madeUp[url]());
+      checkImport(url);
       if (!own.has(url)) return next(url, context);
       const text = url === briefing.url ? asMain(briefing.source) : read(url);
-      const { pathname } = new URL(url);
       const type = context.importAttributes?.type;
       if (type !== undefined) return loaded(type, text);
+      const { pathname } = new URL(url);
+      if (/\.json$/i.test(pathname)) {
+        throw new Error(`To import ${quote(url, 300)}, add: with { type: "json" }.`);
+      }
       if (/\.m?js$/i.test(pathname)) return loaded("module", text);
       const code = transpile(text, url);
-      if (!/^\s*(export (default )?)?@[\w(]/m.test(code)) return loaded("module", code);
-      // Decorators are left in by that transpiler. Deno's own loader, given a data URL, does them.
+      if (!hasDecorator(code)) return loaded("module", code);
+      // Deno's own loader does decorators, and reads a data URL without a permission.
       return next(`data:application/typescript,${encodeURIComponent(text)}`, context);
     },
   });
+  const main = "qth-yarp:main"; // In a variable, so that a bundler leaves it alone.
+  return import(main);
 }

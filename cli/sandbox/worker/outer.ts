@@ -5,14 +5,12 @@
  */
 
 import { type Transferable, Worker as Thread } from "node:worker_threads";
-import type { ThreadEnd, ThreadOrder } from "../threads.ts";
+import type { ThreadEnd, ThreadOrder, ThreadStart } from "../threads.ts";
 
 const host = globalThis as unknown as Pick<MessagePort, "onmessage" | "postMessage">;
 const threads = new Map<number, Thread>();
 
-host.onmessage = ({ data: { id, start } }: MessageEvent<ThreadOrder>) => {
-  if (start === undefined) return void threads.get(id)?.terminate();
-  const { entry, briefing, lines } = start;
+function startThread(id: number, { entry, briefing, lines }: ThreadStart): void {
   const thread = new Thread(new URL(entry), {
     workerData: { briefing, lines },
     transferList: [lines.port, lines.answers] as unknown as Transferable[],
@@ -28,4 +26,15 @@ host.onmessage = ({ data: { id, start } }: MessageEvent<ThreadOrder>) => {
     threads.delete(id);
     host.postMessage({ id, code, fault } satisfies ThreadEnd);
   });
+}
+
+host.onmessage = ({ data: { id, start } }: MessageEvent<ThreadOrder>) => {
+  try {
+    if (start) startThread(id, start);
+    else threads.get(id)?.terminate();
+  } catch (thrown) {
+    // An error that escaped this Worker would end every script.
+    const fault = { outOfMemory: false, text: `${thrown}` };
+    host.postMessage({ id, code: 1, fault } satisfies ThreadEnd);
+  }
 };

@@ -60,7 +60,8 @@ export function redirectOutput(channel: Channel): void {
 
 function isForeignFrame(line: string): boolean {
   return /^\s+at /.test(line) &&
-    (/[( ](ext|node):|<anonymous>\)$/.test(line) || OWN_CODE.some((url) => line.includes(url)));
+    (/[( ](ext|node|qth-yarp):|<anonymous>\)$/.test(line) ||
+      OWN_CODE.some((url) => line.includes(url)));
 }
 
 function describe(thrown: unknown, causesLeft: number): string {

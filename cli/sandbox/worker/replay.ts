@@ -36,13 +36,14 @@ export function prepareReplay(
     // The host checks the grants too. Here they give the script the refusals of a live run.
     connect: guard(network.connect, grants),
     async play() {
+      await clock.advanceAsync(0);
       for (let chunk; (chunk = channel.ask(["log"]) as Logged[]).length > 0;) {
         for (const message of chunk) {
           await clock.advanceAsync(message.time - clock.wall());
           if (message.topic !== "") network.publish(message);
         }
+        await clock.advanceAsync(0);
       }
-      await clock.advanceAsync(0);
     },
   };
 }
