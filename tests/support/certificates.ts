@@ -6,8 +6,8 @@ import { Child } from "./process.ts";
 import { findTool } from "./tools.ts";
 
 /**
- * A temporary folder of `NAME.crt` and `NAME.key` files: `ca` has signed `server` (for 127.0.0.1) and
- * `client`, and `other-ca` has signed `stranger`.
+ * A temporary folder of `NAME.crt` and `NAME.key` files: `ca` has signed `server` (for 127.0.0.1)
+ * and `client`, and `other-ca` has signed `stranger`.
  */
 export async function makeCertificates() {
   const folder = tempFolder({ "empty.cnf": "[req]\ndistinguished_name=dn\n[dn]\n" });

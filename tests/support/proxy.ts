@@ -36,8 +36,8 @@ export interface Passing {
 }
 
 /**
- * What to do with a packet, other than pass it on: lose it, cut the link before it or halfway through
- * it, or answer the sender with other bytes.
+ * What to do with a packet, other than pass it on: lose it, cut the link before it or halfway
+ * through it, or answer the sender with other bytes.
  */
 export type Verdict = "drop" | "cut" | "cut halfway" | { reply: number[] } | undefined | false;
 

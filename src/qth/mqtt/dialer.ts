@@ -26,7 +26,9 @@ const NAMESAKE_RETRY = 15_000;
 const PATIENT = 10_000;
 const HASTY = 1500;
 
-/** The milliseconds from one attempt to the next. The jitter keeps a house of scripts out of step. */
+/**
+ * The milliseconds from one attempt to the next. The jitter keeps a house of scripts out of step.
+ */
 export function backOff(failures: number, ceiling: number): number {
   return Math.min(25 * 2 ** failures, ceiling) * (1 + Math.random()) / 2;
 }

@@ -1,4 +1,6 @@
-/** Maps the client's subscriptions, which may repeat and overlap, onto the broker's, which may not. */
+/**
+ * Maps the client's subscriptions, which may repeat and overlap, onto the broker's, which may not.
+ */
 
 import { hasWildcard, matches, Router } from "../topics.ts";
 import type { QoS, Subscription } from "../transport.ts";

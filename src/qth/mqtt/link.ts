@@ -2,8 +2,9 @@
  * One network connection, and the only file that touches MQTT.js.
  *
  * Each connection gets a new MQTT.js client, and the session's state is kept outside it. Left to
- * reconnect by itself, MQTT.js resends one message per round trip, fails the publishes made meanwhile
- * if the link breaks again, and carries acknowledgements over to a session they do not belong to.
+ * reconnect by itself, MQTT.js resends one message per round trip, fails the publishes made
+ * meanwhile if the link breaks again, and carries acknowledgements over to a session they do not
+ * belong to.
  */
 
 import type { IConnackPacket, MqttClient, Packet } from "mqtt";
@@ -15,7 +16,9 @@ import type { Ending } from "./status.ts";
 /** MQTT.js, once loaded. */
 export type Library = typeof import("mqtt");
 
-/** Packet ids up to this are for publishes; the link picks the higher ones for its other requests. */
+/**
+ * Packet ids up to this are for publishes; the link picks the higher ones for its other requests.
+ */
 export const LAST_PUBLISH_ID = 0x7fff;
 
 /** The most there can be, since Mosquitto drops what does not fit in this plus a queue of 1,000. */

@@ -23,7 +23,9 @@ const CLOSE_PATIENCE = 3000;
 /** The id of the subscription to our own echoes, which no caller would pick. */
 const ECHO_ID = -Infinity;
 
-/** Whether a replay has the length that Mosquitto cuts one down to: those in flight, plus its queue. */
+/**
+ * Whether a replay has the length that Mosquitto cuts one down to: those in flight, plus its queue.
+ */
 function looksTruncated(queued: number, { version }: Link): boolean {
   return Math.abs(queued - (version === 5 ? RECEIVE_MAXIMUM : 20) - 1000) <= 50;
 }
@@ -158,7 +160,9 @@ export class MqttTransport implements Transport {
     }
   }
 
-  /** Delivering on PUBLISH rather than PUBREL keeps order across QoS levels, and saves a round trip. */
+  /**
+   * Delivering on PUBLISH rather than PUBREL keeps order across QoS levels, and saves a round trip.
+   */
   #deliver(packet: IPublishPacket): void {
     const { topic, payload, retain, qos, properties } = packet;
     this.#replay.heard();

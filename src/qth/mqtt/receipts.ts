@@ -7,8 +7,8 @@ const GENERATION = 16_384;
  * Tells a new message from one that the broker repeats, within one session.
  *
  * MQTT says that a QoS 2 id is free again at its PUBREL. But if a link breaks while Mosquitto is
- * repeating its PUBRELs, it goes back to repeating the PUBLISHes. So released ids are remembered for a
- * while too, which is safe with a broker that takes its ids in rising order.
+ * repeating its PUBRELs, it goes back to repeating the PUBLISHes. So released ids are remembered
+ * for a while too, which is safe with a broker that takes its ids in rising order.
  */
 export class Receipts {
   readonly #unreleased = new Set<number>();
@@ -37,7 +37,9 @@ export class Receipts {
     if (this.#released.add(id).size >= GENERATION) this.age();
   }
 
-  /** Call it when a ping is answered: the broker has then had the PUBCOMPs from before the last one. */
+  /**
+   * Call it when a ping is answered: the broker has then had the PUBCOMPs from before the last one.
+   */
   age(): void {
     this.#releasedEarlier = this.#released;
     this.#released = new Set();

@@ -1,9 +1,9 @@
 /**
  * Finds the end of the retained messages, which MQTT does not mark.
  *
- * A message to ourselves queues behind them, so its echo is the mark. Where it may not be sent or does
- * not come back, and on brokers whose replay can be overtaken, round trips are made until the broker
- * has nothing more to say.
+ * A message to ourselves queues behind them, so its echo is the mark. Where it may not be sent or
+ * does not come back, and on brokers whose replay can be overtaken, round trips are made until the
+ * broker has nothing more to say.
  */
 
 import type { Outgoing, QoS } from "../transport.ts";
@@ -14,7 +14,9 @@ export const SYNC_PREFIX = "meta/sync/";
 
 /** How long a quiet link is given to bring an echo that the broker has accepted. */
 const ECHO_PATIENCE = 250;
-/** Without an echo, how long live messages may keep a link busy before the replay counts as over. */
+/**
+ * Without an echo, how long live messages may keep a link busy before the replay counts as over.
+ */
 const BUSY_PATIENCE = 1500;
 const PAUSE = 10;
 
@@ -71,7 +73,9 @@ export class ReplayWatch {
     round.wake?.();
   }
 
-  /** Live messages will carry the retain flag, so only the first on each topic may prolong a wait. */
+  /**
+   * Live messages will carry the retain flag, so only the first on each topic may prolong a wait.
+   */
   expectLiveRetained(): void {
     this.#seen ??= new Set();
   }
@@ -91,8 +95,8 @@ export class ReplayWatch {
   }
 
   /**
-   * Resolves when the replays asked for so far are over, to how many of them came at QoS 1 or 2. Only
-   * one call runs at a time. If the link ends, it never resolves.
+   * Resolves when the replays asked for so far are over, to how many of them came at QoS 1 or 2.
+   * Only one call runs at a time. If the link ends, it never resolves.
    */
   async ended(link: Link): Promise<number> {
     const round: Round = this.#round = { mark: `${++this.#marks}`, echoed: false };

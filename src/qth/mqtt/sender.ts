@@ -93,7 +93,9 @@ export class Sender {
     this.progressed();
   }
 
-  /** Sends what the window has room for. A `fresh` parcel has not waited, so cannot have expired. */
+  /**
+   * Sends what the window has room for. A `fresh` parcel has not waited, so cannot have expired.
+   */
   pump(fresh?: Parcel): void {
     const link = this.#link;
     if (link === undefined || this.#subscribed < 0) return;

@@ -12,8 +12,8 @@ const PACKETS_AT_ONCE = 1000;
 /** What a subscriber tells its owner. */
 export interface SubscriberListener {
   /**
-   * The first `count` subscriptions ever asked for have been dealt with on this link, and the broker
-   * is replaying the retained messages of `ids`.
+   * The first `count` subscriptions ever asked for have been dealt with on this link, and the
+   * broker is replaying the retained messages of `ids`.
    */
   subscribed(count: number, ids: number[]): void;
   refused(id: number, reason: string): void;
@@ -36,7 +36,9 @@ function packets(names: Iterable<string>, link: Link): string[][] {
   return all;
 }
 
-/** Why the broker cannot have this filter, where asking would end the link or silently do nothing. */
+/**
+ * Why the broker cannot have this filter, where asking would end the link or silently do nothing.
+ */
 function objection({ name, pattern }: Filter, { version, offers }: Link): string | undefined {
   if (name !== pattern && (version === 4 || offers.sharedSubscriptionAvailable === false)) {
     return "the share option needs an MQTT 5 broker with shared subscriptions, such as Mosquitto";
@@ -56,7 +58,9 @@ export class Subscriber {
   #unsent = new Set<number>();
   /** Filters that may have lost their last member. */
   readonly #deserted = new Set<Filter>();
-  /** Names to unsubscribe from. They stay until the broker confirms, since a session outlives a cut. */
+  /**
+   * Names to unsubscribe from. They stay until the broker confirms, since a session outlives a cut.
+   */
   readonly #unwanted = new Set<string>();
   #link: Link | undefined;
   /** The link that an update is running on. */

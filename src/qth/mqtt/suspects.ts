@@ -11,7 +11,10 @@ const VERDICT =
   `the connection closed each of the ${GUILTY} times it was sent, so the broker may ` +
   "forbid the topic or a message of this size";
 
-/** Finds a message that the broker refuses by hanging up. Repeated for ever, it would block the rest. */
+/**
+ * Finds a message that the broker refuses by hanging up. Repeated for ever, it would block the
+ * rest.
+ */
 export class Suspects {
   /** The oldest unanswered message when the last links ended, and for how many in a row. */
   #suspect: Outgoing | undefined;
