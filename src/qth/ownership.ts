@@ -147,7 +147,7 @@ export class Ownership {
     if (sameBytes(payload, last)) return false;
     if (retain && owned.writing > 0) return true;
     if (last !== undefined && this.#mustUndo(owned, payload, foundOnReturn)) {
-      this.link.republish({ topic, payload: last, retain: true, qos: owned.qos });
+      this.#republish(topic, owned, last);
       return true;
     }
     if (owned.writing === 0) {
@@ -174,6 +174,10 @@ export class Ownership {
   #restore(topic: string, owned: Owned): void {
     owned.unconfirmed = false;
     if (owned.last === undefined || owned.writing > 0) return;
-    this.link.republish({ topic, payload: owned.last, retain: true, qos: owned.qos });
+    this.#republish(topic, owned, owned.last);
+  }
+
+  #republish(topic: string, { qos, writing }: Owned, payload: Uint8Array): void {
+    this.link.republish({ topic, payload, retain: true, qos, urgent: writing === 0 });
   }
 }

@@ -29,6 +29,7 @@ export class Presence {
   readonly #namesakes = new Map<string, Uint8Array>();
   #online = false;
   #announced = false;
+  #unacknowledged = 0;
 
   constructor(
     clientId: string,
@@ -101,6 +102,10 @@ export class Presence {
     this.#due = undefined;
     this.#announced = true;
     const payload = this.registration.payload();
-    due.resolve(this.publish({ topic: this.topic, payload, retain: true, qos: 2 }));
+    const urgent = this.#unacknowledged++ === 0;
+    const sent = this.publish({ topic: this.topic, payload, retain: true, qos: 2, urgent });
+    const over = (): number => this.#unacknowledged--;
+    sent.then(over, over);
+    due.resolve(sent);
   }
 }

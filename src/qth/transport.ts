@@ -55,6 +55,8 @@ export interface Outgoing {
   readonly qos: QoS;
   /** Drop it if it has not been sent within this many milliseconds. */
   readonly expireAfter?: number;
+  /** It puts back what was lost, and may overtake the queue. Nothing for its topic is waiting there. */
+  readonly urgent?: boolean;
 }
 
 /** A message that arrived. */

@@ -133,3 +133,25 @@ guarantee("a replay fires nothing, and a vanished property becomes NoValue", asy
     ["2"],
   ]);
 });
+
+guarantee("restoring does not wait behind the events that queued up offline", async (rig) => {
+  const script = await rig.run(
+    `setProperty("home/online", true, { register: true, description: "Up." });
+     client.connected.onValueChanged((up) => {
+       for (let i = 0; !up && i < 5000; i++) client.sendEvent("home/event", i);
+       if (!up) console.log("queued");
+     });`,
+    { client: FIXED_ID },
+  );
+  await until(async () => (await rig.broker.retained("home/online"))["home/online"]);
+  await rig.proxy.down();
+  await script.printed(/queued/);
+  await rig.broker.stop();
+  await rig.broker.start();
+  const witness = await rig.watch("home/#", REGISTRATION);
+  await rig.proxy.up();
+  await witness.sees("home/event", "4999");
+  const early = witness.messages.slice(0, 2500).map(({ topic }) => topic);
+  assert.deepEqual([early.includes(REGISTRATION), early.includes("home/online")], [true, true]);
+  assert.deepEqual(witness.payloads("home/event"), Array.from({ length: 5000 }, (_, i) => `${i}`));
+});

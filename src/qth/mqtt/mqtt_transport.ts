@@ -41,6 +41,8 @@ export class MqttTransport implements Transport {
   #receipts = new Receipts();
   /** The subscriptions whose replay has begun. Set while one is being waited for. */
   #replaying: number[] | undefined;
+  /** From a broken link until the next sync, which restoring waits for and a backlog must not delay. */
+  #recovering = false;
   #closing: Promise<void> | undefined;
   #onProgress: (() => void) | undefined;
 
@@ -53,7 +55,7 @@ export class MqttTransport implements Transport {
     const outbox = new Outbox(settings.queueLimit);
     this.#sender = new Sender(outbox, () => this.#onProgress?.());
     this.#replay = new ReplayWatch(session.clientId, session.silent ?? false, (message) => {
-      const parcel = new Parcel(message, 0, true);
+      const parcel = new Parcel({ ...message, urgent: this.#recovering }, 0, true);
       this.#sender.send(parcel);
       return parcel.outcome.promise;
     });
@@ -138,6 +140,7 @@ export class MqttTransport implements Transport {
 
   #down(): void {
     this.#link = this.#replaying = undefined;
+    this.#recovering = true;
     this.#subscriber.down();
     this.#sender.down();
     this.#replay.down();
@@ -193,5 +196,6 @@ export class MqttTransport implements Transport {
       if (synced.length > 0) this.listener.synced(synced);
     }
     this.#replaying = undefined;
+    this.#recovering = false;
   }
 }

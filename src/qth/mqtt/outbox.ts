@@ -46,6 +46,7 @@ export class Parcel {
 /** An ordered queue of parcels. */
 export class Outbox {
   readonly #line = new Line<Parcel>();
+  readonly #fastLine = new Line<Parcel>();
   /** The events that were added while offline. One accepted while online is never dropped. */
   readonly #held = new Line<Parcel>();
   /** While offline, the one retained message of each topic. */
@@ -56,11 +57,11 @@ export class Outbox {
   constructor(private readonly queueLimit: number) {}
 
   get first(): Parcel | undefined {
-    return this.#line.first;
+    return this.#fastLine.first ?? this.#line.first;
   }
 
   add(parcel: Parcel): void {
-    parcel.place = this.#line.push(parcel);
+    parcel.place = this.#lineOf(parcel).push(parcel);
     if (this.#latest === undefined) return;
     if (parcel.message.retain) {
       // Sharing one promise keeps a long outage from building a chain of them.
@@ -75,7 +76,7 @@ export class Outbox {
   putBack(parcel: Parcel): void {
     const newer = parcel.message.retain ? this.#latest?.get(parcel.message.topic) : undefined;
     if (newer) return parcel.outcome.resolve(newer.outcome.promise);
-    parcel.place = this.#line.unshift(parcel);
+    parcel.place = this.#lineOf(parcel).unshift(parcel);
     if (parcel.message.retain) this.#latest?.set(parcel.message.topic, parcel);
     this.watchExpiry(parcel);
   }
@@ -90,7 +91,7 @@ export class Outbox {
   }
 
   remove(parcel: Parcel): void {
-    this.#line.remove(parcel.place!);
+    this.#lineOf(parcel).remove(parcel.place!);
     if (parcel.heldPlace) this.#held.remove(parcel.heldPlace);
     parcel.cancelExpiry?.();
     parcel.place = parcel.heldPlace = parcel.cancelExpiry = undefined;
@@ -107,7 +108,7 @@ export class Outbox {
     this.#trim();
     if (this.#latest) return;
     this.#latest = new Map();
-    for (const parcel of this.#line.toArray()) {
+    for (const parcel of this.#all()) {
       if (parcel.transient) this.remove(parcel);
       else if (parcel.message.retain) this.#supersede(parcel);
     }
@@ -115,9 +116,17 @@ export class Outbox {
 
   /** Empties it, and returns what it held. */
   clear(): Parcel[] {
-    const parcels = this.#line.toArray();
+    const parcels = this.#all();
     for (const parcel of parcels) this.remove(parcel);
     return parcels;
+  }
+
+  #lineOf({ message }: Parcel): Line<Parcel> {
+    return message.urgent ? this.#fastLine : this.#line;
+  }
+
+  #all(): Parcel[] {
+    return this.#fastLine.toArray().concat(this.#line.toArray());
   }
 
   #supersede(parcel: Parcel): void {
