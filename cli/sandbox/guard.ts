@@ -30,8 +30,9 @@ export function guard(connect: Connector, grants: TopicGrants): Connector {
     const blinkered = new Set<number>();
     let registered = new Map<string, TopicEntry>();
 
-    /** A departure under this client's name, or the registrar acting on this client's entry. */
+    /** Its own registration, a namesake's departure, or the registrar acting on one of its entries. */
     function concernsUpkeep({ topic, payload, retain }: Incoming): boolean {
+      if (topic === ownTopic) return true;
       // A retained value is never shown, or a script could guess at it entry by entry.
       if (retain) return false;
       if (withoutSuffix(topic) === withoutSuffix(ownTopic)) return payload.length === 0;
@@ -80,13 +81,13 @@ export function guard(connect: Connector, grants: TopicGrants): Connector {
         return registers ? register(message) : transport.publish(message);
       },
       subscribe(id, subscription) {
-        const { filter, upkeep } = subscription;
+        const { filter, qos, upkeep } = subscription;
         if (maySubscribe(grants, filter)) return transport.subscribe(id, subscription);
         const isKeptUp = filter === `${CLIENTS_PREFIX}+` ||
           (!hasWildcard(filter) && mayPublish(grants, filter));
         if (upkeep && isKeptUp) {
           blinkered.add(id);
-          return transport.subscribe(id, { filter, qos: 0, upkeep });
+          return transport.subscribe(id, { filter, qos, upkeep });
         }
         queueMicrotask(() => listener.refused(id, refusal(grants, "subscribe", filter)));
       },

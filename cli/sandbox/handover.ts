@@ -53,9 +53,9 @@ export class Handover {
         return Promise.reject(new PublishError("overflow", text));
       }
       // Only the last registration goes out, or topics would drop out of the listings and return.
-      const held = { side, message };
+      const held = { side, message: { ...message, urgent: false } };
       const earlier = registers(held) && version.held.find((o) => o.side === side && registers(o));
-      if (earlier) earlier.message = message;
+      if (earlier) earlier.message = held.message;
       else version.held.push(held);
       return Promise.resolve();
     };

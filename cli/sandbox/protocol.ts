@@ -23,6 +23,7 @@ export type Request =
     retain: boolean,
     qos: QoS,
     expireAfter: number | undefined,
+    urgent: boolean,
   ]
   | [kind: "subscribe", link: number, id: number, subscription: Subscription]
   | [kind: "unsubscribe", link: number, id: number]
@@ -46,8 +47,9 @@ export type Notice =
   ]
   | [kind: "synced", link: number, ids: readonly number[]]
   | [kind: "refused", link: number, id: number, reason: string]
-  | [kind: "sent", ticket: number]
-  | [kind: "unsent", ticket: number, failure: PublishFailure, text: string]
+  // Retained messages that replace each other while offline share a ticket, and `count` are over.
+  | [kind: "sent", ticket: number, count: number]
+  | [kind: "unsent", ticket: number, count: number, failure: PublishFailure, text: string]
   | [kind: "stop", signal: Deno.Signal | undefined]
   // "settle" and "drain" are answered with the milestones "settled" and "drained".
   | [kind: "ping" | "settle" | "drain"];

@@ -6,6 +6,7 @@ import {
   type ConnectionOptions,
   type Connector,
   PublishError,
+  type PublishFailure,
   type Transport,
 } from "../../src/qth/transport.ts";
 import { messageOf, quote } from "../../src/value/printable.ts";
@@ -20,13 +21,21 @@ const MAX_SUBSCRIPTIONS = 100_000;
 
 type Of<Kind> = Extract<Request, [Kind, ...unknown[]]>;
 
+/** Publishes under one ticket that the transport has yet to settle. */
+interface Unsent {
+  readonly ticket: number;
+  readonly outcome: Promise<void>;
+  count: number;
+  bytes: number;
+}
+
 interface Link {
   readonly clientId: string;
   readonly transport: Transport;
   /** The weight of each subscription. */
   readonly subscriptions: Map<number, number>;
-  /** While offline: the bytes of each topic's unsent retained message, which the next replaces. */
-  readonly replaceable: Map<string, { bytes: number }>;
+  /** While offline: each topic's unsent retained message, which the next replaces. */
+  readonly replaceable: Map<string, Unsent>;
   lastId: number;
   online: boolean;
   registered: boolean;
@@ -81,38 +90,36 @@ export class Switchboard {
     this.#links.set(number, link);
   }
 
-  publish([, number, ticket, topic, payload, retain, qos, expireAfter]: Of<"publish">): void {
+  publish(request: Of<"publish">): void {
+    const [, number, ticket, topic, payload, retain, qos, expireAfter, urgent] = request;
     const link = this.#links.get(number);
-    if (link === undefined || link.closing) {
-      const text = `Nothing was published to ${quote(topic)}: the client is closed.`;
-      return this.tell(["unsent", ticket, "closed", text]);
-    }
-    const held = { bytes: topic.length + payload.length };
-    if (this.#heldBytes + held.bytes > MAX_HELD_BYTES) {
-      const text = `Nothing was published to ${quote(topic)}: the script's unsent messages are ` +
-        "over the limit of 256 MiB.";
-      return this.tell(["unsent", ticket, "overflow", text]);
-    }
-    this.#heldBytes += OVERHEAD + held.bytes;
-    if (retain && !link.online) {
-      const replaced = link.replaceable.get(topic) ?? { bytes: 0 };
-      this.#heldBytes -= replaced.bytes;
-      replaced.bytes = 0;
-      link.replaceable.set(topic, held);
+    const refuse = (failure: PublishFailure, reason: string): void =>
+      this.tell([
+        "unsent",
+        ticket,
+        1,
+        failure,
+        `Nothing was published to ${quote(topic)}: ${reason}.`,
+      ]);
+    if (link === undefined || link.closing) return refuse("closed", "the client is closed");
+    const bytes = topic.length + payload.length;
+    if (this.#heldBytes + bytes > MAX_HELD_BYTES) {
+      return refuse("overflow", "the script's unsent messages are over the limit of 256 MiB");
     }
     if (retain && topic === CLIENTS_PREFIX + link.clientId) link.registered = payload.length > 0;
-    const over = (notice: Notice): void => {
-      this.#heldBytes -= OVERHEAD + held.bytes;
-      if (link.replaceable.get(topic) === held) link.replaceable.delete(topic);
-      this.tell(notice);
-    };
-    link.transport.publish({ topic, payload, retain, qos, expireAfter }).then(
-      () => over(["sent", ticket]),
-      (thrown) => {
-        const failure = thrown instanceof PublishError ? thrown.failure : "refused";
-        over(["unsent", ticket, failure, messageOf(thrown)]);
-      },
-    );
+    const outcome = link.transport.publish({ topic, payload, retain, qos, expireAfter, urgent });
+
+    const isReplaceable = retain && !link.online;
+    const replaced = isReplaceable ? link.replaceable.get(topic) : undefined;
+    let unsent: Unsent = { ticket, outcome, count: 0, bytes: 0 };
+    if (replaced?.outcome === outcome) {
+      this.#heldBytes -= replaced.bytes;
+      replaced.bytes = 0;
+      if (replaced.ticket === ticket) unsent = replaced;
+    }
+    this.#heldBytes += unsent.bytes = bytes;
+    if (isReplaceable) link.replaceable.set(topic, unsent);
+    if (++unsent.count === 1) this.#follow(link, topic, unsent);
   }
 
   subscribe([, number, id, subscription]: Of<"subscribe">): void {
@@ -156,6 +163,19 @@ export class Switchboard {
 
   async closeAll(): Promise<void> {
     await Promise.all([...this.#links.keys()].map((number) => this.close(number)));
+  }
+
+  #follow(link: Link, topic: string, unsent: Unsent): void {
+    const over = (notice: Notice): void => {
+      this.#heldBytes -= OVERHEAD + unsent.bytes;
+      if (link.replaceable.get(topic) === unsent) link.replaceable.delete(topic);
+      this.tell(notice);
+    };
+    this.#heldBytes += OVERHEAD;
+    unsent.outcome.then(() => over(["sent", unsent.ticket, unsent.count]), (thrown) => {
+      const failure = thrown instanceof PublishError ? thrown.failure : "refused";
+      over(["unsent", unsent.ticket, unsent.count, failure, messageOf(thrown)]);
+    });
   }
 
   #forget(link: Link, id: number): boolean {

@@ -8,10 +8,19 @@ import {
 import { detached, type Notice } from "../protocol.ts";
 import type { Channel } from "./channel.ts";
 
+/** One or more publishes that share a promise. */
+interface Ticket {
+  readonly number: number;
+  readonly outcome: PromiseWithResolvers<void>;
+  unacknowledged: number;
+}
+
 interface Link {
   readonly listener: TransportListener;
   /** The subscriptions that have not been ended. The host learns of an ending a little later. */
   readonly ids: Set<number>;
+  /** While offline: the ticket of each retained topic, so that a long outage piles nothing up. */
+  offline: Map<string, Ticket> | undefined;
   closed?(): void;
 }
 
@@ -23,32 +32,45 @@ export interface Bridge {
 
 export function openBridge(channel: Channel): Bridge {
   const links = new Map<number, Link>();
-  const unacknowledged = new Map<number, PromiseWithResolvers<void>>();
+  const tickets = new Map<number, Ticket>();
   let lastLink = 0;
   let lastTicket = 0;
+
+  function newTicket(): Ticket {
+    const ticket = {
+      number: ++lastTicket,
+      outcome: Promise.withResolvers<void>(),
+      unacknowledged: 0,
+    };
+    tickets.set(ticket.number, ticket);
+    return ticket;
+  }
 
   const connect: Connector = ({ clientId, options }, listener) => {
     const number = ++lastLink;
     channel.ask(["open", number, clientId, options]);
-    const link: Link = { listener, ids: new Set() };
+    const link: Link = { listener, ids: new Set(), offline: new Map() };
     links.set(number, link);
     const release = channel.hold();
     return {
-      publish({ topic, payload, retain, qos, expireAfter }) {
-        const outcome = Promise.withResolvers<void>();
-        const ticket = ++lastTicket;
-        unacknowledged.set(ticket, outcome);
+      publish({ topic, payload, retain, qos, expireAfter, urgent = false }) {
+        const earlier = retain ? link.offline?.get(topic) : undefined;
+        const ticket = earlier?.unacknowledged ? earlier : newTicket();
+        if (retain) link.offline?.set(topic, ticket);
+        ticket.unacknowledged++;
+        const bytes = detached(payload);
         channel.send([
           "publish",
           number,
-          ticket,
+          ticket.number,
           topic,
-          detached(payload),
+          bytes,
           retain,
           qos,
           expireAfter,
+          urgent,
         ]);
-        return outcome.promise;
+        return ticket.outcome.promise;
       },
       subscribe(id, subscription) {
         link.ids.add(id);
@@ -68,10 +90,13 @@ export function openBridge(channel: Channel): Bridge {
 
   function hear(notice: Notice): void {
     if (notice[0] === "sent" || notice[0] === "unsent") {
-      const outcome = unacknowledged.get(notice[1])!;
-      unacknowledged.delete(notice[1]);
-      if (notice[0] === "sent") return outcome.resolve();
-      return outcome.reject(new PublishError(notice[2], notice[3]));
+      const ticket = tickets.get(notice[1])!;
+      ticket.unacknowledged -= notice[2];
+      // The outcome is that of the last message, which has replaced the others.
+      if (ticket.unacknowledged > 0) return;
+      tickets.delete(ticket.number);
+      if (notice[0] === "sent") return ticket.outcome.resolve();
+      return ticket.outcome.reject(new PublishError(notice[3], notice[4]));
     }
     const link = links.get(notice[1] as number);
     if (link === undefined) return;
@@ -89,8 +114,10 @@ export function openBridge(channel: Channel): Bridge {
         if (ids.has(notice[2])) listener.refused(notice[2], notice[3]);
         return;
       case "connected":
+        link.offline = undefined;
         return listener.connected();
       case "disconnected":
+        link.offline ??= new Map();
         return listener.disconnected();
       case "closed":
         return link.closed?.();

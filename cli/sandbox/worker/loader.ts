@@ -9,6 +9,7 @@ import * as library from "../../../mod.ts";
 import { quote } from "../../../src/value/printable.ts";
 import type { Briefing } from "../protocol.ts";
 import { importGate } from "./import_gate.ts";
+import { prefetch } from "./prefetch.ts";
 import { asMain, hasDecorator, transpile } from "./transpile.ts";
 
 const LIBRARY_NAME = /^(qth-yarp|(jsr:)?@qth-yarp\/qth-yarp(@[^/]+)?)$/;
@@ -39,12 +40,15 @@ function madeUpModules(script: string, starting: () => void): Record<string, () 
  * Takes over the loading of modules, and runs the script. `read` gives a file's text, or throws a
  * refusal. `starting` is called when its static imports are all in, just before any of it runs.
  */
-export function loadScript(
+export async function loadScript(
   briefing: Briefing,
   read: (url: string) => string,
   starting: () => void,
 ): Promise<unknown> {
   const checkImport = importGate(briefing.access);
+  const unfetched = briefing.access.includes("import")
+    ? await prefetch(briefing.url, (url) => url === briefing.url ? briefing.source : read(url))
+    : undefined;
   const madeUp = madeUpModules(briefing.url, starting);
   /** The user's own files, as opposed to those of packages. */
   const own = new Set([briefing.url]);
@@ -55,6 +59,7 @@ export function loadScript(
     if (madeUp[specifier]) return at(specifier);
     if (LIBRARY_NAME.test(specifier)) return at("qth-yarp:library");
     checkImport(specifier);
+    if (unfetched?.has(specifier)) throw unfetched.get(specifier);
     if (specifier === briefing.url) return at(specifier);
     if (!own.has(context.parentURL ?? "")) return next(specifier, context);
     if (/^(node:)?process$/.test(specifier)) return at("qth-yarp:process");
@@ -108,5 +113,5 @@ export function loadScript(
     },
   });
   const main = "qth-yarp:main"; // In a variable, so that a bundler leaves it alone.
-  return import(main);
+  return await import(main);
 }

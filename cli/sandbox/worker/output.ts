@@ -60,7 +60,7 @@ export function redirectOutput(channel: Channel): void {
 
 function isForeignFrame(line: string): boolean {
   return /^\s+at /.test(line) &&
-    (/[( ](ext|node|qth-yarp):|<anonymous>\)$/.test(line) ||
+    (/[( ](ext|node|data|qth-yarp):|<anonymous>\)$/.test(line) ||
       OWN_CODE.some((url) => line.includes(url)));
 }
 

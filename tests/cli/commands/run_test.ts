@@ -268,3 +268,26 @@ mosquittoTest("the host logs in with a password that the script never needs", as
   assert.equal(code, 0, stderr);
   await until(async () => (await outside.retained("out")).out === "2");
 });
+
+mosquittoTest(
+  "through an outage, a property's writes share one promise and the last is sent",
+  async () => {
+    await using house = await startHouse({
+      "a.ts": `${IMPORTS}const client = getDefaultQthClient();
+      await client.ensureConnected();
+      console.log("online");
+      await new Promise((resolve) => client.connected.onValueChanged(resolve));
+      const promises = new Set(Array.from({ length: 5000 }, (_, i) => client.setProperty("n", i)));
+      console.log("promises:", promises.size);
+      await Promise.all(promises);
+      await client.close();`,
+    });
+    const child = house.run("a.ts");
+    await child.printed(/online/);
+    await house.broker.stop();
+    assert.equal((await child.printed(/promises: (\d+)/))[1], "1");
+    await house.broker.start();
+    assert.equal((await child.finished()).code, 0);
+    assert.deepEqual(await house.broker.retained("n"), { n: "4999" });
+  },
+);

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { tempFolder } from "../../support/folder.ts";
 import { freePort } from "../../support/mosquitto.ts";
-import { cli } from "../../support/process.ts";
+import { Child, CLI, cli } from "../../support/process.ts";
 import { ATTEMPT, IMPORTS, outcomes, runAlone } from "./support.ts";
 
 function attempts(actions: Record<string, string>): string {
@@ -31,6 +31,7 @@ Deno.test("each resource is refused by name and flag, and works once granted", a
     "scripts/.hidden/a.json": "1",
     "elsewhere/a.json": "1",
     "elsewhere/b.ts": "",
+    "scripts/remote.ts": `import "http://${host}/m.js";`,
     "scripts/static.ts":
       'import a from "../elsewhere/a.json" with { type: "json" }; console.log(a);',
     "scripts/a.ts": attempts({
@@ -43,7 +44,7 @@ Deno.test("each resource is refused by name and flag, and works once granted", a
       write: 'Deno.writeTextFile("elsewhere/new.txt", "")',
       fs: 'import("node:fs")',
       net: `(await fetch("http://${host}/")).text()`,
-      import: `import("http://${host}/m.js")`,
+      import: 'import("./remote.ts")',
       env: 'Deno.env.get("ROOM")',
       run: 'new Deno.Command("true").output()',
       sys: "Deno.hostname()",
@@ -51,8 +52,11 @@ Deno.test("each resource is refused by name and flag, and works once granted", a
     }),
   });
   Deno.symlinkSync(folder.at("elsewhere/a.json"), folder.at("scripts/link.json"));
-  const options = { cwd: folder.path };
-  const run = (flags: string[]) => cli(["run", ...flags, "scripts/a.ts"], options).finished();
+  // Without --no-lock, Deno would record the test's URL in the checkout's lock file.
+  const command = [...CLI.toSpliced(1, 0, "--no-lock"), "run"];
+  const run = (flags: string[]) =>
+    new Child(Deno.execPath(), [...command, ...flags, "scripts/a.ts"], { cwd: folder.path })
+      .finished();
 
   assertOutcomes((await run([])).stdout, {
     read: /\.env.*--allow-read/,
@@ -200,7 +204,7 @@ Deno.test("a script that forges a request is cut off, and the others carry on", 
   const { code, stdout, stderr } = await runAlone({
     "forger.ts": `const { push } = Array.prototype;
       Array.prototype.push = function (item) {
-        const forged = ["publish", 1, 1, "a/#", new Uint8Array(1), true, 2, undefined];
+        const forged = ["publish", 1, 1, "a/#", new Uint8Array(1), true, 2, undefined, false];
         return push.call(this, item?.[0] === "print" ? forged : item);
       };
       console.log("x");

@@ -63,7 +63,8 @@ Deno.test("upkeep outside the grants shows only the client's own departure and i
     network.publish({ topic, payload: NO_BYTES, retain: true });
   }
   publish("out", "false");
-  await until(() => heard.length >= 2);
+  await until(() => heard.length >= 3);
+  assert.match(heard.shift()!, /^meta\/clients\/me-0000000A=\{/);
   assert.deepEqual(heard, ["meta/clients/me-0000000B=", "out=false"]);
   assert.deepEqual(refused, [2, 3, 4]);
 });

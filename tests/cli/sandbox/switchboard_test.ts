@@ -2,9 +2,10 @@ import assert from "node:assert/strict";
 import type { Notice } from "../../../cli/sandbox/protocol.ts";
 import { checkRequests } from "../../../cli/sandbox/requests.ts";
 import { Switchboard } from "../../../cli/sandbox/switchboard.ts";
+import type { Outgoing } from "../../../src/qth/transport.ts";
 
 Deno.test("requests of the wrong shape or size are rejected", () => {
-  const sound = ["publish", 1, 1, "a", new Uint8Array(1), true, 2, undefined];
+  const sound = ["publish", 1, 1, "a", new Uint8Array(1), true, 2, undefined, false];
   checkRequests([sound, ["subscribe", 1, 1, { filter: "a/#", qos: 2, share: undefined }]]);
   for (
     const request of [
@@ -33,8 +34,9 @@ Deno.test("requests of the wrong shape or size are rejected", () => {
 /** A switchboard with one link to a broker that never answers. */
 function offline() {
   const notices: Notice[] = [];
+  const replacing = new Promise<void>(() => {});
   const transport = {
-    publish: () => new Promise<void>(() => {}),
+    publish: ({ retain }: Outgoing) => retain ? replacing : new Promise<void>(() => {}),
     subscribe() {},
     unsubscribe() {},
     close: () => Promise.resolve(),
@@ -49,9 +51,9 @@ Deno.test("unsent events are bounded, and a property that replaces itself never 
   for (const [retain, refusals] of [[false, 5], [true, 0]] as const) {
     const { board, notices } = offline();
     for (let i = 0; i < 20; i++) {
-      board.publish(["publish", 1, i, "a", payload, retain, 2, undefined]);
+      board.publish(["publish", 1, i, "a", payload, retain, 2, undefined, false]);
     }
-    assert.equal(notices.filter((notice) => notice[2] === "overflow").length, refusals);
+    assert.equal(notices.filter((notice) => notice[3] === "overflow").length, refusals);
   }
 });
 
