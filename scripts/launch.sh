@@ -26,4 +26,7 @@ fi
 
 # An install from git has no bundle. package.json must have no `prepare`, `prepack`, `build` or
 # install script to make one: npm would then link the global package to a clone that it deletes.
-exec "$deno" run -A --config "$root/deno.json" "$root/cli/main.ts" "$@"
+set -- --config "$root/deno.json" "$root/cli/main.ts" "$@"
+# Deno adds the packages that a script imports to the lock file, and fails if it cannot.
+[ -w "$root/deno.lock" ] || set -- --no-lock "$@"
+exec "$deno" run -A "$@"
