@@ -1,6 +1,7 @@
 /**
  * Where the sandbox's two Workers start. A compiled binary needs both files named in `--include`. A
  * bundle needs each built as one file, at `sandbox/worker/<name>.js` beside the main bundle.
+ * Both need `--unstable-worker-options`, and neither Worker uses MQTT.js.
  */
 
 const isBundled = !import.meta.url.endsWith(".ts");

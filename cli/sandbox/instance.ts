@@ -1,11 +1,12 @@
 /** One run of one version of a script, from the start of its thread to the end of its links. */
 
+import { dirname } from "node:path";
 import { pathToFileURL } from "node:url";
 import type { Connector } from "../../src/qth/transport.ts";
 import { messageOf } from "../../src/value/printable.ts";
 import { guard } from "./guard.ts";
 import { HostChannel } from "./host_channel.ts";
-import { modulePath, readSource } from "./modules.ts";
+import { defaultsToCommonJs, modulePath, readSource } from "./modules.ts";
 import type { Output } from "./output.ts";
 import type { Grants } from "./permissions.ts";
 import type { Briefing, Logged, Milestone, Notice, Request } from "./protocol.ts";
@@ -90,25 +91,21 @@ export class Instance {
     });
     try {
       setting.onModule?.(path);
-      const source = readSource(path);
-      const url = pathToFileURL(path).href;
-      const replay = setting.replay?.briefing;
-      this.#endThread = script.startThread(
-        {
-          path,
-          url,
-          source,
-          args,
-          access: grants.access,
-          idSeed,
-          inherited,
-          heapMiB,
-          dryRun,
-          replay,
-        },
-        this.#channel.lines,
-        (end) => this.#threadEnded(end),
-      );
+      const briefing: Briefing = {
+        path,
+        url: pathToFileURL(path).href,
+        source: readSource(path),
+        defaultsToCommonJs: defaultsToCommonJs(dirname(path)),
+        args,
+        access: grants.access,
+        idSeed,
+        inherited,
+        heapMiB,
+        dryRun,
+        replay: setting.replay?.briefing,
+      };
+      const ended = (end: ThreadEnd): unknown => this.#threadEnded(end);
+      this.#endThread = script.startThread(briefing, this.#channel.lines, ended);
     } catch (thrown) {
       this.end({ code: 1, problem: `failed: ${messageOf(thrown)}` });
     }

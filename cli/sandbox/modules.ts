@@ -74,3 +74,12 @@ export function modulePath(
       "the modules in the script's folder.",
   );
 }
+
+/** Whether the nearest package.json makes `.js` and `.ts` files in this folder CommonJS by default. */
+export function defaultsToCommonJs(folder: string): boolean {
+  try {
+    return JSON.parse(readSource(resolve(folder, "package.json"))).type === "commonjs";
+  } catch {
+    return dirname(folder) !== folder && defaultsToCommonJs(dirname(folder));
+  }
+}

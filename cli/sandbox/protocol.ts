@@ -87,6 +87,7 @@ export interface Briefing {
   readonly path: string;
   readonly url: string;
   readonly source: string;
+  readonly defaultsToCommonJs: boolean;
   readonly args: readonly string[];
   readonly access: readonly Access[];
   /** Client ids end in `idSuffix(idSeed, n)`. */

@@ -3,7 +3,7 @@
 import { NO_BYTES } from "../../src/qth/payload.ts";
 import { CLIENTS_PREFIX } from "../../src/qth/topics.ts";
 import type { Connector } from "../../src/qth/transport.ts";
-import { messageOf, printable, quote } from "../../src/value/printable.ts";
+import { messageOf, quote } from "../../src/value/printable.ts";
 import { UsageError } from "../command.ts";
 import { formatEntry } from "../recording/entry.ts";
 import { type NumberedEntry, readLog } from "../recording/read_log.ts";
@@ -58,7 +58,10 @@ async function replayWith(
   stopping: Promise<Deno.Signal>,
 ): Promise<Ending> {
   const grants = script.grants.topics;
-  const warn = (text: string): void => console.error("%s", `qth-yarp: ${printable(text)}`);
+  const warn = (text: string): void => {
+    progress.clear();
+    script.output.note(text);
+  };
   const entries = readLog(source, path, { onProgress: progress.read, onCutOff: warn });
   const { value: first } = await entries.next();
   if (!first) throw new Error(`The log ${quote(path, 300)} has no messages to replay.`);

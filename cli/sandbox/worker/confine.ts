@@ -82,6 +82,8 @@ export function confine(access: readonly Access[]): void {
   Object.freeze(Object.setPrototypeOf(Thread, refusing("Starting a thread")));
   for (const name of ["locks", "gpu"]) replace(Object.getPrototypeOf(navigator), name, undefined);
   forbid(Deno, "Deno.", "chdir umask");
+  // All threads share one set of permissions, so this would take them from the other scripts too.
+  forbid(Deno.Permissions.prototype, "Deno.permissions.", "revoke revokeSync");
   forbid(
     process,
     "process.",

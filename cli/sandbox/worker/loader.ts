@@ -50,17 +50,27 @@ export async function loadScript(
     ? await prefetch(briefing.url, (url) => url === briefing.url ? briefing.source : read(url))
     : undefined;
   const madeUp = madeUpModules(briefing.url, starting);
-  /** The user's own files, as opposed to those of packages. */
-  const own = new Set([briefing.url]);
+  /** The user's own files, as opposed to those of packages, by the URL that Deno knows them by. */
+  const own = new Map<string, string>();
   let refusals = 0;
   const at = (url: string) => ({ __proto__: null, url, shortCircuit: true });
+
+  function adopt(file: string): string {
+    // Deno would want to read a file that may be CommonJS, to see whether it is.
+    const url = briefing.defaultsToCommonJs ? file.replace(/\.[jt]s(?=$|[?#])/, "$&.mjs") : file;
+    // Checked again as text, in case the script has tampered with how URLs are made.
+    const href = `${url}`;
+    checkImport(href);
+    own.set(href, file);
+    return href;
+  }
 
   const resolve: ResolveHookSync = (specifier, context, next) => {
     if (madeUp[specifier]) return at(specifier);
     if (LIBRARY_NAME.test(specifier)) return at("qth-yarp:library");
     checkImport(specifier);
     if (unfetched?.has(specifier)) throw unfetched.get(specifier);
-    if (specifier === briefing.url) return at(specifier);
+    if (specifier === briefing.url) return at(adopt(specifier));
     if (!own.has(context.parentURL ?? "")) return next(specifier, context);
     if (/^(node:)?process$/.test(specifier)) return at("qth-yarp:process");
     if (isBuiltin(specifier)) return next(specifier, context);
@@ -71,12 +81,7 @@ export async function loadScript(
           'such as "npm:name".',
       );
     }
-    if (url.protocol !== "file:") return next(specifier, context);
-    // Checked again as text, in case the script has tampered with URL.
-    const href = `${url.href}`;
-    checkImport(href);
-    own.add(href);
-    return at(href);
+    return url.protocol === "file:" ? at(adopt(url.href)) : next(specifier, context);
   };
 
   registerHooks({
@@ -97,16 +102,17 @@ export async function loadScript(
       const loaded = (format: string, source: string) => ({ format, source, shortCircuit: true });
       if (madeUp[url]) return loaded("module", madeUp[url]());
       checkImport(url);
-      if (!own.has(url)) return next(url, context);
-      const text = url === briefing.url ? asMain(briefing.source) : read(url);
+      const file = own.get(url);
+      if (file === undefined) return next(url, context);
+      const text = file === briefing.url ? asMain(briefing.source) : read(file);
       const type = context.importAttributes?.type;
       if (type !== undefined) return loaded(type, text);
-      const { pathname } = new URL(url);
+      const { pathname } = new URL(file);
       if (/\.json$/i.test(pathname)) {
         throw new Error(`To import ${quote(url, 300)}, add: with { type: "json" }.`);
       }
       if (/\.m?js$/i.test(pathname)) return loaded("module", text);
-      const code = transpile(text, url);
+      const code = transpile(text, file);
       if (!hasDecorator(code)) return loaded("module", code);
       // Deno's own loader does decorators, and reads a data URL without a permission.
       return next(`data:application/typescript,${encodeURIComponent(text)}`, context);

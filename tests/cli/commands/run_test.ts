@@ -1,8 +1,10 @@
 import assert from "node:assert/strict";
 import { adder, IMPORTS, runAlone, startHouse } from "../sandbox/support.ts";
+import { makeCertificates } from "../../support/certificates.ts";
 import { tempFolder } from "../../support/folder.ts";
-import { mosquittoTest, Witness } from "../../support/mosquitto.ts";
+import { mosquittoTest, startMosquitto, Witness } from "../../support/mosquitto.ts";
 import { cli, denoRun, ROOT } from "../../support/process.ts";
+import { testWith } from "../../support/tools.ts";
 import { until } from "../../support/until.ts";
 
 mosquittoTest("SIGTERM flushes, unregisters, and runs the code after runForever", async () => {
@@ -289,5 +291,31 @@ mosquittoTest(
     await house.broker.start();
     assert.equal((await child.finished()).code, 0);
     assert.deepEqual(await house.broker.retained("n"), { n: "4999" });
+  },
+);
+
+testWith("mosquitto", "openssl")(
+  "the host presents a certificate that the script cannot read",
+  async () => {
+    using pem = await makeCertificates();
+    await using broker = await startMosquitto(
+      `cafile ${pem.at("ca.crt")}\ncertfile ${pem.at("server.crt")}\n` +
+        `keyfile ${pem.at("server.key")}\nrequire_certificate true`,
+    );
+    pem.write("package.json", '{ "type": "commonjs" }');
+    pem.write("lib.ts", "export const one: number = 1;");
+    pem.write(
+      "a.ts",
+      `${IMPORTS}import { one } from "./lib.ts";
+    await getDefaultQthClient().setProperty("out", one);
+    console.log(await Deno.readTextFile("client.key").catch((error) => error.name));`,
+    );
+    const tls = "--ca-file ca.crt --cert-file client.crt --key-file client.key".split(" ");
+    const { code, stdout, stderr } = await cli(["run", "--once", ...tls, "a.ts"], {
+      cwd: pem.path,
+      env: broker.env,
+    }).finished();
+    assert.match(stderr, /Connected to mqtts:/);
+    assert.deepEqual([code, stdout], [0, "NotCapable\n"]);
   },
 );

@@ -102,6 +102,7 @@ Deno.test("what Deno leaves open to a Worker is closed, whatever narrow grants i
     rawOutput: '(await import("node:fs")).writeSync(1, "raw")',
     kill: 'Deno.kill(Deno.pid, "SIGKILL")',
     nodeKill: 'process.kill(process.pid, "SIGKILL")',
+    revoke: 'Deno.permissions.revoke({ name: "read" })',
     chdir: 'Deno.chdir(".")',
     internals: "Deno[Deno.internal].core.resources()",
     require: 'require("node:vm")',
@@ -121,7 +122,7 @@ Deno.test("what Deno leaves open to a Worker is closed, whatever narrow grants i
   const needsAll = /needs --allow-all/;
   assertOutcomes(stdout, {
     ...Object.fromEntries(
-      "caches broadcast worker threads hooks nested static decorated stdin kill namedKill nodeKill chdir tampered"
+      "caches broadcast worker threads hooks nested static decorated stdin kill namedKill nodeKill revoke chdir tampered"
         .split(" ").map((name) => [name, needsAll]),
     ),
     descriptor: /bad file descriptor/i,
