@@ -10,7 +10,14 @@ import { runInThisContext } from "node:vm";
 import { writtenBy } from "./references.ts";
 import type { Runtime } from "./runtime.ts";
 import type { Statement } from "./statement.ts";
-import { bare, declaresValues, followsOptional, isFunction, splice } from "./syntax.ts";
+import {
+  bare,
+  declaresValues,
+  descendants,
+  followsOptional,
+  isFunction,
+  splice,
+} from "./syntax.ts";
 import type { FunctionSyntax, Of, Syntax } from "./syntax.ts";
 
 /** A compiled statement. The result of an expression is boxed, so that a promise stays one. */
@@ -20,6 +27,13 @@ export type Compiled = (runtime: Runtime) => Promise<[unknown] | undefined>;
 const R = "$ʀ";
 /** Stands before the first parameter of a function that is declared to take Values. */
 export const TAKES_VALUES = "/*takes Values*/";
+
+/** The REPL's names that a compiled function calls, read from the comments in its `text`. */
+export function calledBy(text: string): string[] {
+  return [...text.matchAll(/\$ʀ\.tick\(\/\*calls ([^*]+)\*\//g)].flatMap(([, all]) =>
+    all.split(" ")
+  );
+}
 
 /** Compiles a statement, in strict mode. */
 export function compile(statement: Omit<Statement, "code">): Compiled {
@@ -132,9 +146,15 @@ export function compile(statement: Omit<Statement, "code">): Compiled {
       const marks = child === node.params[0] && declaresValues(source.text, node);
       return (marks ? TAKES_VALUES : "") + value(child);
     }
+    const calls = [...descendants(child)].flatMap((each) =>
+      "callee" in each && each.callee.type === "Identifier" && free.has(each.callee)
+        ? each.callee.name
+        : []
+    );
+    const tick = `${R}.tick(${calls.length > 0 ? `/*calls ${calls.join(" ")}*/` : ""})`;
     return child.type === "BlockStatement"
-      ? `{${R}.tick();${value(child).slice(1)}`
-      : `(${R}.tick(), ${value(child)})`;
+      ? `{${tick};${value(child).slice(1)}`
+      : `(${tick}, ${value(child)})`;
   }
 
   /** A child, in the places where it needs more than to be a value. */

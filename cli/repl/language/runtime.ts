@@ -102,7 +102,9 @@ export class Runtime extends Sites {
     const { operator } = node;
     const apply = BINARY[operator];
     if (!(isLive(left) || isLive(right))) return this.#plainly(site, () => apply(left, right));
-    if (right === Value || (takesNull(operator) && inCallback())) {
+    // A callback may ask which Value it has. But no Value ever equals a text, number or boolean.
+    const hasConstant = [left, right].some((x) => /^(string|number|boolean)$/.test(typeof x));
+    if (right === Value || (takesNull(operator) && inCallback() && !hasConstant)) {
       return this.#plainly(site, () => apply(end(left), end(right)));
     }
     const [a, b] = [this.operand(node.left, left), this.operand(node.right, right)];

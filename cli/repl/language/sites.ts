@@ -45,6 +45,15 @@ export class Sites {
     this.seen = new Uint8Array(statement.nodes.length);
   }
 
+  /** What a name holds, or undefined if it has no value yet. */
+  readonly lookUp = (name: string): unknown => {
+    try {
+      return this.names[name];
+    } catch {
+      return undefined;
+    }
+  };
+
   /** Notes what was seen at a node. */
   note(node: Syntax, flags: number): void {
     this.seen[this.statement.sites.get(bare(node))!] |= flags;
@@ -87,7 +96,7 @@ export class Sites {
   operand(node: Syntax, x: unknown): unknown {
     if (x instanceof Term) return x;
     if (x instanceof Value) {
-      if (inCallback()) throw locate(this.#notHere(node), this.placeOf(node));
+      if (inCallback()) throw this.notInCallback(node);
       this.note(node, isEvent(x) ? VALUE | FIRES : VALUE);
     }
     if (!holdsValues(x)) return x;
@@ -130,12 +139,14 @@ export class Sites {
     return new Term(place, operands, evaluate, () => this.seen[site] |= ENDED);
   }
 
-  #notHere(node: Syntax): TypeError {
+  /** The error for a Value that a callback computes with. */
+  notInCallback(node: Syntax): TypeError {
     const text = this.textOf(node);
-    return new TypeError(
+    const error = new TypeError(
       `${text} is a Value, and a callback works on contents: write ${text}.value for its ` +
         "content now, or use it in an expression outside the callback.",
     );
+    return locate(error, this.placeOf(node));
   }
 }
 

@@ -3,8 +3,9 @@
 import * as api from "../../../mod.ts";
 import { swapDefaultClient } from "../../../src/qth/default_client.ts";
 import { handle } from "../../../src/value/scope.ts";
-import { apiNames } from "../language/calls.ts";
+import { learning } from "../language/events.ts";
 import { currentBuilder } from "../language/mode.ts";
+import { apiNames } from "../language/receivers.ts";
 import { holdFirstWrite } from "./outgoing.ts";
 import type { Run } from "./run.ts";
 import { SINKS } from "./sinks.ts";
@@ -14,7 +15,7 @@ const originals = new WeakMap<api.Client, api.Client>();
 
 /** What `import … from "qth-yarp"` gives. */
 export const LIBRARY: Readonly<Record<string, unknown>> = Object.freeze({
-  ...api,
+  ...Object.fromEntries(Object.entries(api).map(([name, each]) => [name, learning(name, each)])),
   ...SINKS,
   getProperty(topic: string, initial?: unknown, options?: api.GetPropertyOptions): api.Value {
     const value = api.getProperty(topic, initial, options);

@@ -5,7 +5,7 @@
 
 import { Value } from "../../../mod.ts";
 import { isLifted } from "../../../src/value/fn.ts";
-import { apiNames, takesValues } from "../language/calls.ts";
+import { apiNames, takesValues } from "../language/receivers.ts";
 import { isEvent } from "../language/events.ts";
 import { callsValueMethod, isValueMethod } from "../language/runtime.ts";
 import { FIRES, HOLDER, LIVE, PLAIN, type Sites, VALUE } from "../language/sites.ts";
@@ -110,7 +110,7 @@ export class Liveness {
       case "NewExpression": {
         const f = this.known(node.callee);
         if (this.#apiName(node) || node.arguments.some(isRaw)) return false;
-        if (typeof f === "function" && takesValues(f)) return false;
+        if (typeof f === "function" && takesValues(f, this.valueOf)) return false;
         if (/^(push|unshift|set|add)$/.test(dottedName(node.callee) ?? "")) return false;
         return isValue(node.callee) || node.arguments.some(isValue);
       }

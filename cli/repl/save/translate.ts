@@ -1,11 +1,11 @@
 /** Writes one definition as ordinary TypeScript. All that is not live stays as the user wrote it. */
 
 import { Value } from "../../../mod.ts";
-import { BINDINGS } from "../language/calls.ts";
 import { locate } from "../language/place.ts";
+import { BINDINGS } from "../language/receivers.ts";
 import { writtenBy } from "../language/references.ts";
 import type { Sites } from "../language/sites.ts";
-import { assignmentOf, synthetic } from "../language/statement.ts";
+import { assignmentOf, type Statement, synthetic } from "../language/statement.ts";
 import {
   bare,
   childrenOf,
@@ -58,6 +58,13 @@ function baseName(node: Syntax): string {
   );
   const words = (level ?? names.slice(0, 2).join(" ")).match(/[a-z][a-z\d]*/gi) ?? ["operand"];
   return words.map((word, i) => i === 0 ? word : word[0].toUpperCase() + word.slice(1)).join("");
+}
+
+/** The `as T`, `satisfies T` or `!` after an expression, which the parser saw as blanks. */
+function castAfter({ source: { text }, plain }: Statement, { end }: Syntax): string {
+  const gap = text.slice(end, end + /^\s*/.exec(plain.slice(end))![0].length);
+  const [cast] = gap.split(/;?\s*(?:[\n;]\s*(?:export|import|declare|type|interface)\s+[\w${]|$)/);
+  return /^([ \t]*(as|satisfies)\b|!)/.test(cast) ? cast : "";
 }
 
 /** The lines of one definition. `label` names a bare expression's result. */
@@ -229,7 +236,11 @@ export function translate(sites: Sites, script: Script, label: string | undefine
         print(init, at)
       }`
       : "";
-    return `${readsItself ? "var" : varies ? "let" : "const"} ${print(pattern, at)}${type}${rest};`;
+    // In the REPL a Value passes for its content, so a cast may well name the content's type.
+    const given = init ? castAfter(statement, init) : "";
+    const cast = holdsValue && !/\bValue\b/.test(given) ? "" : given;
+    const keyword = readsItself ? "var" : varies ? "let" : "const";
+    return `${keyword} ${print(pattern, at)}${type}${rest}${cast};`;
   }
 
   const { node, defines } = statement;

@@ -200,7 +200,7 @@ Deno.test("a Value where JavaScript would take it for true is an error that expl
   }
   assert.match(await repl.refusal("filter(new Value(2), (x) => x > c)"), /write c\.value for/);
   assert.match(await repl.refusal("c.x = 1"), /write c\.value = /);
-  assert.match(await repl.refusal("((r) => getProperty(`${r}`))(c)"), /f\(raw\(v\)\)/);
+  assert.match(await repl.refusal("((f, r) => f(`${r}`))(getProperty, c)"), /f\(raw\(v\)\)/);
 });
 
 Deno.test("errors point at the user's text, and never at a stack", async () => {
