@@ -1,9 +1,9 @@
 /** Finds the user's line that made a formula, for error messages. */
 
-/** Where our own code is: two folders in a checkout, and this very file in a bundle. */
+/** Where our own code is: two folders in a checkout, and the folder of a bundle. */
 const LIBRARY = import.meta.url.endsWith("/src/value/origin.ts")
   ? ["../", "../../cli/"].map((folder) => new URL(folder, import.meta.url).href)
-  : [import.meta.url];
+  : [new URL(".", import.meta.url).href];
 
 /** An unformatted stack trace. Formatting is the costly part, so it waits until there is a fault. */
 export interface Origin {

@@ -136,7 +136,7 @@ export class Link {
 
   /** The words for one of MQTT 5's reason codes. */
   meaningOf(code: number): string {
-    return (this.#library.ReasonCodes as Record<number, string>)[code] ?? `code ${code}`;
+    return (this.#library.default.ReasonCodes as Record<number, string>)[code] ?? `code ${code}`;
   }
 
   /** Sends a PUBLISH. MQTT.js answers its PUBREC. */
