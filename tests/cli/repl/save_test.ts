@@ -207,6 +207,12 @@ Deno.test("saved scripts pass deno check and publish what the REPL did", async (
       'setProperty("w", last(raw(a)))',
     ],
     [
+      "recent = v => window(v ?? 0, 2).length * 10",
+      "function mirror(topic, v) { setProperty(topic, v + recent(v)) }",
+      'mirror("out", a)',
+      'sendEvent("dusk", b && sun(90, 0).sunset)',
+    ],
+    [
       "`${a}!`",
       "flag = false",
       'setProperty("out", flag ? a + 1 : $1.length)',
