@@ -47,7 +47,9 @@ export async function bundle(folder: string): Promise<void> {
   const common = ["bundle", "--quiet", "--keep-names"];
   // Split, so that a command loads only its own code. A sandbox may read just its one file.
   await run(Deno.execPath(), [...common, "--code-splitting", "--outdir", folder, MAIN]);
-  await run(Deno.execPath(), [...common, "--outdir", join(folder, "sandbox/worker"), ...WORKERS]);
+  // The host holds the connection, so a sandbox never loads MQTT.js, which would triple its code.
+  const workers = ["--external=mqtt", "--external=npm:mqtt*", ...WORKERS];
+  await run(Deno.execPath(), [...common, "--outdir", join(folder, "sandbox/worker"), ...workers]);
   const packages = await packagesUsed();
   for (const name of readdirSync(folder, { recursive: true, encoding: "utf8" })) {
     if (name.endsWith(".js")) relabel(join(folder, name), packages);

@@ -7,6 +7,7 @@ const namesOutput = Deno.args.some((word) => /^(-o|--output(=|$))/.test(word));
 await run(Deno.execPath(), [
   "compile",
   "--allow-all",
+  "--no-prompt",
   "--exclude-unused-npm",
   ...WORKERS.map((entry) => `--include=${entry}`),
   ...namesOutput ? [] : ["--output=dist/qth-yarp"],

@@ -21,7 +21,7 @@ fi
 
 export DENO_NO_UPDATE_CHECK=1
 if [ -f "$root/bundle/main.js" ]; then
-  exec "$deno" run -A --no-config --unstable-worker-options "$root/bundle/main.js" "$@"
+  exec "$deno" run -A --no-prompt --no-config --unstable-worker-options "$root/bundle/main.js" "$@"
 fi
 
 # An install from git has no bundle. package.json must have no `prepare`, `prepack`, `build` or
@@ -29,4 +29,4 @@ fi
 set -- --config "$root/deno.json" "$root/cli/main.ts" "$@"
 # Deno adds the packages that a script imports to the lock file, and fails if it cannot.
 [ -w "$root/deno.lock" ] || set -- --no-lock "$@"
-exec "$deno" run -A "$@"
+exec "$deno" run -A --no-prompt "$@"

@@ -9,7 +9,7 @@ import { convertsToKelvin, deno, KELVIN_SCRIPT, runsKelvin, starter } from "./pr
 
 mosquittoTest("deno install -g gives a command that runs the Kelvin script", async () => {
   using root = tempFolder();
-  const flags = ["-g", "-A", "--config", "deno.json", "--name", "qth-yarp"];
+  const flags = ["-g", "-A", "--no-prompt", "--config", "deno.json", "--name", "qth-yarp"];
   await deno(["install", ...flags, "--root", root.path, "cli/main.ts"]);
   await runsKelvin(starter(root.at("bin/qth-yarp"), { PATH: dirname(Deno.execPath()) }));
 });
