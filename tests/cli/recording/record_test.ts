@@ -29,7 +29,8 @@ async function finish(recorder: Child, last: string): Promise<object[]> {
 function onEach(name: string, body: (broker: Witness, entrance: Witness) => Promise<void>) {
   for (const version of ["5", "3.1.1"]) {
     mosquittoTest(`${name} (Mosquitto, MQTT ${version})`, async () => {
-      await using broker = await startMosquitto("set_tcp_nodelay true\nmax_queued_messages 0");
+      // Under 3.1.1, Mosquitto 2.0.11 reorders its own queue if the client subscribes meanwhile.
+      await using broker = await startMosquitto("set_tcp_nodelay true\nmax_inflight_messages 0");
       await using proxy = await startProxy(broker, version === "5" ? undefined : refuseMqtt5);
       await body(broker, proxy);
     });
