@@ -1,4 +1,4 @@
-#!/usr/bin/env -S deno run -A
+#!/usr/bin/env -S deno run -A --no-prompt
 /**
  * The `qth-yarp` command.
  *

@@ -24,12 +24,13 @@ function shellWord(text: string): string {
 /** The checkout's configuration, by which plain Deno finds "qth-yarp". A binary has none. */
 function configuration(): string {
   try {
-    const path = fileURLToPath(new URL("../../../deno.json", import.meta.url));
+    const root = import.meta.url.endsWith(".ts") ? "../../../" : "../"; // The source, or a bundle.
+    const path = fileURLToPath(new URL(`${root}deno.json`, import.meta.url));
     if (!Deno.build.standalone && Deno.readTextFileSync(path).includes('"qth-yarp"')) {
       return shellWord(path);
     }
   } catch {
-    // A bundle, then.
+    // It has been copied away from its package.
   }
   return "PATH/TO/qth-yarp/deno.json";
 }
