@@ -11,6 +11,11 @@ const encoder = new TextEncoder();
 /** Where the text came from, which decides how a string is quoted there. */
 type Origin = "argument" | "line";
 
+/** How Python and others spell JSON's words, in lower case. */
+const WORDS = new Map([["true", "true"], ["false", "false"], ["null", "null"], ["none", "null"]]);
+/** Numbers as `bc`, `date` and `sensors` print them: `.5`, `07`, `+21.0`. */
+const LOOSE_NUMBER = /^[+-]?(\d{1,15}(\.\d*)?|\.\d+)$/;
+
 function adviceOn(text: string, origin: Origin): string {
   const typed = (json: string): string =>
     origin === "line" ? json : `'${json.replaceAll("'", "'\\''")}'`;
@@ -19,6 +24,9 @@ function adviceOn(text: string, origin: Origin): string {
       typed('{"mode": "away"}')
     }`;
   }
+  // Following the advice to quote these would publish text, and "False" counts as true.
+  const meant = WORDS.get(text.toLowerCase()) ?? (LOOSE_NUMBER.test(text) ? Number(text) : NaN);
+  if (typeof meant === "string" || Number.isFinite(meant)) return `write ${meant}`;
   const example = text.length > 40 || text.startsWith('"') ? "text" : text;
   return `write a string as ${typed(printable(JSON.stringify(example)))}`;
 }

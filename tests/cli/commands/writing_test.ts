@@ -43,6 +43,8 @@ mosquittoTest("a bad command line says what to change, and publishes nothing", a
   await using seen = await house.watch("#");
   const cases: [string[], RegExp][] = [
     [["set", "t", "on"], /"on", is not JSON: write a string as '"on"', or add --raw/],
+    [["set", "t", "-.5"], /"-.5", is not JSON: write -0.5, or add --raw/],
+    [["set", "t", "False"], /"False", is not JSON: write false, or add --raw/],
     [["send", "t", "{on: 1}"], /keys and strings in double quotes/],
     [["set", "t", "[NaN]"], /null in place of NaN/],
     [["set", "--raw", "t", ""], /use delete/],
