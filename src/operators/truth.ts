@@ -1,7 +1,8 @@
 /** Truth as Python has it: `null`, `false`, zero and whatever is empty are false. */
 
 import type { Collection } from "../value/methods.ts";
-import { isTruthy, someAre } from "./contents/collections.ts";
+import { isTruthy } from "../value/truthy.ts";
+import { someAre } from "./contents/collections.ts";
 import { instantaneous, operator } from "./define.ts";
 import type { Unary, Universal } from "./signatures.ts";
 

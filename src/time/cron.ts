@@ -44,8 +44,9 @@ function lastUpTo(schedule: Cron, wall: number): number {
 
 /**
  * An event that fires on a schedule, with the time that it was due. A time of day that the clocks
- * repeat fires once, and one that they skip fires after the gap. Of the occurrences missed in a
- * suspend or a jump of the clock, only the latest fires.
+ * repeat fires once, and one that they skip fires after the gap, unless the pattern has `*` or a
+ * step in its time fields. Of the occurrences missed in a suspend or a jump of the clock, only the
+ * latest fires.
  *
  * @example
  * ```ts

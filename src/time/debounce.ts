@@ -1,7 +1,8 @@
+import type { Unwrapped } from "../value/shape.ts";
 import type { Value } from "../value/value.ts";
 import type { LiveDuration } from "./duration.ts";
 import { Latest } from "./latest.ts";
-import { timed } from "./timed.ts";
+import { type Source, timed } from "./timed.ts";
 
 /**
  * Passes a change on, of the same kind, once `source` has been quiet for `duration`. Of a burst,
@@ -23,9 +24,12 @@ import { timed } from "./timed.ts";
  *
  * @param source The Value to follow.
  * @param duration How long the quiet must last. A new one applies to the running wait.
- * @throws If `source` is not a Value, or the duration is negative, NaN or misspelt.
+ * @throws If `source` is not a Value, array or object, or the duration is negative, NaN or misspelt.
  */
-export function debounce<T>(source: Value<T>, duration: LiveDuration): Value<T> {
+export function debounce<T>(source: Value<T>, duration: LiveDuration): Value<T>;
+/** An array or plain object of Values is followed as one Value. */
+export function debounce<S extends Source>(source: S, duration: LiveDuration): Value<Unwrapped<S>>;
+export function debounce<T>(source: Source, duration: LiveDuration): Value<T> {
   const latest = new Latest<T>();
   let changedAt = 0;
   return timed<T, T>("debounce", source, duration, {

@@ -1,7 +1,8 @@
 import type { NoValue } from "../value/no_value.ts";
+import type { Unwrapped } from "../value/shape.ts";
 import type { Value } from "../value/value.ts";
 import type { LiveDuration } from "./duration.ts";
-import { timed } from "./timed.ts";
+import { type Source, timed } from "./timed.ts";
 import { Timeline } from "./timeline.ts";
 
 /**
@@ -23,9 +24,12 @@ import { Timeline } from "./timeline.ts";
  *
  * @param source The Value to follow.
  * @param duration How much later. A new one applies to the changes that are waiting.
- * @throws If `source` is not a Value, or the duration is negative, NaN or misspelt.
+ * @throws If `source` is not a Value, array or object, or the duration is negative, NaN or misspelt.
  */
-export function delay<T>(source: Value<T>, duration: LiveDuration): Value<T> {
+export function delay<T>(source: Value<T>, duration: LiveDuration): Value<T>;
+/** An array or plain object of Values is followed as one Value. */
+export function delay<S extends Source>(source: S, duration: LiveDuration): Value<Unwrapped<S>>;
+export function delay<T>(source: Source, duration: LiveDuration): Value<T> {
   const waiting = new Timeline<T | NoValue>();
   return timed<T, T>("delay", source, duration, {
     change(node, kind, content, { now }) {

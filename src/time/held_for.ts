@@ -1,6 +1,6 @@
-import { isTruthy } from "../operators/contents/collections.ts";
 import { NoValue } from "../value/no_value.ts";
-import type { Value } from "../value/value.ts";
+import { isTruthy } from "../value/truthy.ts";
+import { checkValue, type Value } from "../value/value.ts";
 import type { LiveDuration } from "./duration.ts";
 import { timed } from "./timed.ts";
 
@@ -28,6 +28,7 @@ import { timed } from "./timed.ts";
  * @throws If `condition` is not a Value, or the duration is negative, NaN or misspelt.
  */
 export function heldFor(condition: Value<unknown>, duration: LiveDuration): Value<boolean> {
+  checkValue(condition, "heldFor");
   let since = Infinity;
   let held = false;
   return timed<unknown, boolean>("heldFor", condition, duration, {

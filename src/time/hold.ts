@@ -1,5 +1,5 @@
 import { NoValue } from "../value/no_value.ts";
-import type { Value } from "../value/value.ts";
+import { checkValue, type Value } from "../value/value.ts";
 import type { LiveDuration } from "./duration.ts";
 import { timed } from "./timed.ts";
 
@@ -26,6 +26,7 @@ import { timed } from "./timed.ts";
  * @throws If `event` is not a Value, or the duration is negative, NaN or misspelt.
  */
 export function hold(event: Value<unknown>, duration: LiveDuration): Value<boolean> {
+  checkValue(event, "hold");
   let since = Infinity;
   return timed<unknown, boolean>("hold", event, duration, {
     change(node, kind, content, { now }) {

@@ -1,9 +1,10 @@
 import { NoValue } from "../value/no_value.ts";
+import type { Unwrapped } from "../value/shape.ts";
 import type { StatefulNode } from "../value/stateful.ts";
 import type { Value } from "../value/value.ts";
 import type { LiveDuration } from "./duration.ts";
 import { Latest } from "./latest.ts";
-import { timed } from "./timed.ts";
+import { type Source, timed } from "./timed.ts";
 
 /**
  * Lets at most one change through per interval. A change passes at once if the interval has run
@@ -26,9 +27,15 @@ import { timed } from "./timed.ts";
  *
  * @param source The Value to follow.
  * @param minInterval The least time between changes. A new one applies to the running interval.
- * @throws If `source` is not a Value, or the interval is negative, NaN or misspelt.
+ * @throws If `source` is not a Value, array or object, or the interval is negative, NaN or misspelt.
  */
-export function rateLimit<T>(source: Value<T>, minInterval: LiveDuration = 0.1): Value<T> {
+export function rateLimit<T>(source: Value<T>, minInterval?: LiveDuration): Value<T>;
+/** An array or plain object of Values is followed as one Value. */
+export function rateLimit<S extends Source>(
+  source: S,
+  minInterval?: LiveDuration,
+): Value<Unwrapped<S>>;
+export function rateLimit<T>(source: Source, minInterval: LiveDuration = 0.1): Value<T> {
   const latest = new Latest<T>();
   /** When the running interval began. */
   let since = Infinity;

@@ -1,5 +1,5 @@
 import { NoValue } from "../value/no_value.ts";
-import type { Value } from "../value/value.ts";
+import { checkValue, type Value } from "../value/value.ts";
 import type { LiveDuration } from "./duration.ts";
 import { timed } from "./timed.ts";
 
@@ -24,6 +24,7 @@ import { timed } from "./timed.ts";
  * @throws If `source` is not a Value, or the duration is negative, NaN or misspelt.
  */
 export function staleAfter<T>(source: Value<T>, duration: LiveDuration): Value<T> {
+  checkValue(source, "staleAfter");
   let heardAt = Infinity;
   return timed<T, T>("staleAfter", source, duration, {
     change(node, _, content, { now }) {

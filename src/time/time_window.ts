@@ -1,8 +1,9 @@
 import { NoValue } from "../value/no_value.ts";
+import type { Unwrapped } from "../value/shape.ts";
 import type { StatefulNode } from "../value/stateful.ts";
 import type { Value } from "../value/value.ts";
 import type { LiveDuration } from "./duration.ts";
-import { type Moment, timed } from "./timed.ts";
+import { type Moment, type Source, timed } from "./timed.ts";
 import { Timeline } from "./timeline.ts";
 
 /**
@@ -28,9 +29,15 @@ import { Timeline } from "./timeline.ts";
  *
  * @param source The Value to follow.
  * @param duration How long an entry stays. A new one applies to the entries already held.
- * @throws If `source` is not a Value, or the duration is negative, NaN or misspelt.
+ * @throws If `source` is not a Value, array or object, or the duration is negative, NaN or misspelt.
  */
-export function timeWindow<T>(source: Value<T>, duration: LiveDuration): Value<T[]> {
+export function timeWindow<T>(source: Value<T>, duration: LiveDuration): Value<T[]>;
+/** An array or plain object of Values is followed as one Value. */
+export function timeWindow<S extends Source>(
+  source: S,
+  duration: LiveDuration,
+): Value<Unwrapped<S>[]>;
+export function timeWindow<T>(source: Source, duration: LiveDuration): Value<T[]> {
   const entries = new Timeline<T>();
   const show = (node: StatefulNode<T[]>): void => node.setLazy(entries.snapshot(), entries.length);
   const prune = ({ now, span }: Moment): void => {

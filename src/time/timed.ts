@@ -1,6 +1,9 @@
 /** What the Values that take a duration have in common: following it, and their one timer. */
 
+import { ensureValue } from "../value/aggregates.ts";
 import { NoValue } from "../value/no_value.ts";
+import { scope } from "../value/scope.ts";
+import { isPlainObject } from "../value/shape.ts";
 import { type ChangeKind, stateful, type StatefulNode } from "../value/stateful.ts";
 import { checkValue, type Value } from "../value/value.ts";
 import { alarm } from "./alarm.ts";
@@ -25,15 +28,21 @@ export interface Rule<T, R> {
   expire(node: StatefulNode<R>, moment: Moment): void;
 }
 
+/** A Value, or an array or plain object of Values, which is followed as one. */
+export type Source = Value<unknown> | readonly unknown[] | Record<string, unknown>;
+
 /** Makes the Value that follows `rule`. `name` is the public function's, for errors. */
 export function timed<T, R>(
   name: string,
-  source: Value<T>,
+  given: Source,
   duration: unknown,
   rule: Rule<T, R>,
 ): Value<R> {
-  checkValue(source, name);
-  const spans = setting(duration, `The duration of ${name}`, milliseconds);
+  if (!Array.isArray(given) && !isPlainObject(given)) checkValue(given, name);
+  const { result: { spans, source }, dispose } = scope(() => ({
+    spans: setting(duration, `The duration of ${name}`, milliseconds),
+    source: ensureValue(given) as Value<T>,
+  }));
   const clock = getClock();
   let node: StatefulNode<R>;
   let span = Infinity;
@@ -60,7 +69,7 @@ export function timed<T, R>(
   }, {
     onDispose() {
       timer.stop();
-      spans.dispose();
+      dispose();
     },
   });
 }

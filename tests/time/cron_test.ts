@@ -41,6 +41,17 @@ Deno.test("a time that the clocks repeat fires once, while an hourly pattern kee
   ]);
 });
 
+Deno.test("a pattern with a step follows the clock through both changes", () => {
+  const night = (start: string): string[] => {
+    using clock = virtualTime(start);
+    const fired = occurrences("30 1-3/2 * * *");
+    clock.advance(6 * HOUR);
+    return fired;
+  };
+  assert.deepEqual(night("2026-03-28T23:00Z"), ["29 03:30+01"]);
+  assert.deepEqual(night("2026-10-24T23:00Z"), ["25 01:30+01", "25 01:30+00", "25 03:30+00"]);
+});
+
 Deno.test("a restart inside the repeated hour does not fire the same time again", () => {
   using clock = virtualTime("2026-10-25T01:10Z");
   const fired = occurrences("30 1 * * *");

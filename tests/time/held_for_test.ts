@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { heldFor, NoValue, Value } from "../../mod.ts";
+import { debounce, fallingEdge, heldFor, noRepeat, NoValue, risingEdge, Value } from "../../mod.ts";
 import { HOUR, retain, SECOND, virtualTime } from "./rig.ts";
 
 Deno.test("false and NoValue break the wait, and a repeated true does not", () => {
@@ -37,4 +37,16 @@ Deno.test("a duration of 0 follows the condition at once, and a longer one undoe
   duration.value = 60;
   open.value = true;
   assert.deepEqual(log, ["0 true"]);
+});
+
+Deno.test("true at start-up, heldFor gives an edge later; a debounced state gives none", () => {
+  using clock = virtualTime();
+  const running = new Value(false);
+  const idle = clock.log(risingEdge(heldFor(running.not(), 180)));
+  const finished = clock.log(fallingEdge(debounce(noRepeat(running), 180)));
+  for (const state of [false, true, false]) {
+    running.value = state;
+    clock.advance(200 * SECOND);
+  }
+  assert.deepEqual([idle, finished], [["180 !true", "580 !true"], ["580 !false"]]);
 });

@@ -1,6 +1,6 @@
 import { stateful } from "../../value/stateful.ts";
+import { isTruthy } from "../../value/truthy.ts";
 import { checkValue, type Value } from "../../value/value.ts";
-import { isTruthy } from "../contents/collections.ts";
 import { isMissing } from "../contents/refusal.ts";
 
 function edge(condition: Value, towards: boolean): Value<boolean> {

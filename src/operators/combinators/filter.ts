@@ -3,8 +3,8 @@ import type { Known } from "../../value/methods.ts";
 import { NoValue } from "../../value/no_value.ts";
 import { quote } from "../../value/printable.ts";
 import type { Unwrapped } from "../../value/shape.ts";
+import { isTruthy } from "../../value/truthy.ts";
 import { Value } from "../../value/value.ts";
-import { isTruthy } from "../contents/collections.ts";
 import { combinator, toSource } from "./inputs.ts";
 
 /**

@@ -3,6 +3,7 @@
 import { NoValue } from "../../value/no_value.ts";
 import { quote } from "../../value/printable.ts";
 import { isPlainObject } from "../../value/shape.ts";
+import { isTruthy } from "../../value/truthy.ts";
 import { equal } from "./equality.ts";
 import { toInteger } from "./numbers.ts";
 import { refuse, reject, UNKNOWN } from "./refusal.ts";
@@ -34,12 +35,6 @@ export function toFunction(content: unknown): (...args: unknown[]) => unknown {
 export function lengthOr(content: unknown, fallback: unknown = 0): number {
   const otherwise = toInteger(fallback);
   return tryItems(content)?.length ?? otherwise;
-}
-
-/** `bool(content)`: null, false, zero and whatever is empty are false. */
-export function isTruthy(content: unknown): boolean {
-  if (typeof content !== "object") return Boolean(content) || Number.isNaN(content);
-  return content !== null && tryItems(content)?.length !== 0;
 }
 
 /** Whether some item's truth is `wanted`. One that is decides it, whatever others are `NoValue`. */

@@ -3,7 +3,8 @@
 import { NoValue } from "../../value/no_value.ts";
 import { quote } from "../../value/printable.ts";
 import { isPlainObject } from "../../value/shape.ts";
-import { isTruthy, itemsOf, toFunction } from "./collections.ts";
+import { isTruthy } from "../../value/truthy.ts";
+import { itemsOf, toFunction } from "./collections.ts";
 import { equal, isTemporal } from "./equality.ts";
 import { isNumeric } from "./numbers.ts";
 import { isMissing, refuse, reject, UNKNOWN } from "./refusal.ts";
