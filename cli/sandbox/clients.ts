@@ -24,7 +24,7 @@ export function checkClient(
   if (!isIssued(clientId, idSeed) && !mayPublish(grants, topic)) {
     throw new Error(
       `The fixed client id ${quote(clientId)} could be another client's, so it needs ` +
-        `${flagFor(grants, "publish", topic)}.`,
+        `${flagFor("publish", topic)}.`,
     );
   }
   const given = Object.entries(wishes).filter(([, setting]) => setting !== undefined);

@@ -28,22 +28,29 @@ export function watchFiles(warn: (folder: string, thrown: unknown) => void): Fil
     const watcher = Deno.watchFs(folder, { recursive: false });
     folders.set(folder, watcher);
     for await (const { kind, paths } of watcher) {
-      if (kind === "access" || !paths.some((path) => files.has(path))) continue;
+      const isGone = (kind === "remove" || kind === "rename") && paths.includes(folder);
+      if (!isGone && (kind === "access" || !paths.some((path) => files.has(path)))) continue;
       clearTimeout(timer);
       timer = setTimeout(() => save.resolve(), QUIET);
+      // A folder that takes this one's place needs a watcher of its own.
+      if (isGone) return void folders.delete(folder);
     }
   }
 
+  function add(path: string): void {
+    if (files.size >= MAX_FILES) return;
+    files.add(path);
+    const folder = dirname(path);
+    if (folders.has(folder)) return;
+    follow(folder).catch((thrown) => {
+      // The making of a missing folder counts as a save.
+      if (thrown instanceof Deno.errors.NotFound && folder !== path) add(folder);
+      else warn(folder, thrown);
+    });
+  }
+
   return {
-    add(path) {
-      if (files.size >= MAX_FILES) return;
-      files.add(path);
-      const folder = dirname(path);
-      if (folders.has(folder)) return;
-      follow(folder).catch((thrown) => {
-        if (!(thrown instanceof Deno.errors.NotFound)) warn(folder, thrown);
-      });
-    },
+    add,
     keepOnly(paths) {
       for (const path of files) if (!paths.has(path)) files.delete(path);
     },

@@ -66,7 +66,7 @@ export function guard(connect: Connector, grants: TopicGrants): Connector {
       if (message.topic === ownTopic) registered = topics;
       const sent = transport.publish({ ...message, payload: writeRegistration(registration) });
       if (refused.length === 0) return sent;
-      const flag = flagFor(grants, "publish", refused[0]);
+      const flag = flagFor("publish", refused[0]);
       const others = refused.length > 1 ? `, and ${refused.length - 1} more were left out too` : "";
       return sent.then(() => refuse(`Registering ${quote(refused[0])} needs ${flag}${others}.`));
     }
@@ -75,10 +75,10 @@ export function guard(connect: Connector, grants: TopicGrants): Connector {
       publish(message) {
         const { topic, payload } = message;
         if (topic !== ownTopic && !mayPublish(grants, topic)) {
-          return refuse(refusal(grants, "publish", topic));
+          return refuse(refusal("publish", topic));
         }
-        const registers = topic.startsWith(CLIENTS_PREFIX) && payload.length > 0;
-        return registers ? register(message) : transport.publish(message);
+        const isChecked = grants.publish ? topic.startsWith(CLIENTS_PREFIX) : topic === ownTopic;
+        return isChecked && payload.length > 0 ? register(message) : transport.publish(message);
       },
       subscribe(id, subscription) {
         const { filter, qos, upkeep } = subscription;
@@ -89,7 +89,7 @@ export function guard(connect: Connector, grants: TopicGrants): Connector {
           blinkered.add(id);
           return transport.subscribe(id, { filter, qos, upkeep });
         }
-        queueMicrotask(() => listener.refused(id, refusal(grants, "subscribe", filter)));
+        queueMicrotask(() => listener.refused(id, refusal("subscribe", filter)));
       },
       unsubscribe(id) {
         blinkered.delete(id);

@@ -111,6 +111,7 @@ export class Handover {
     next.state = "gone";
     for (const side of next.sides) this.#leave(next, side);
     old.state = "live";
+    for (const { unclaimed } of old.sides) unclaimed.length = 0;
     for (const deliver of old.missed.splice(0)) deliver();
   }
 

@@ -43,6 +43,8 @@ export interface Setting {
   };
   /** Told of each file that it loads or tries to, before that is read. */
   onModule?(path: string): void;
+  /** Told of each state file before that is read. The script waits for the result. */
+  onStateFile?(path: string): Promise<void>;
   onNotice?(notice: Notice): void;
 }
 
@@ -102,6 +104,7 @@ export class Instance {
         inherited,
         heapMiB,
         dryRun,
+        sharesState: setting.onStateFile !== undefined,
         replay: setting.replay?.briefing,
       };
       const ended = (end: ThreadEnd): unknown => this.#threadEnded(end);
@@ -127,6 +130,11 @@ export class Instance {
     this.#milestones.delete(milestone);
     this.#channel.tell([action]);
     return this.reaches(milestone);
+  }
+
+  /** Has the script put back what it last knew to be in these state files. */
+  restore(paths: readonly string[]): void {
+    this.#channel.tell(["restore", paths]);
   }
 
   /** Has the script end as it would on a signal, and cuts it off if it does not. */
@@ -192,6 +200,8 @@ export class Instance {
         });
       case "log":
         return this.#channel.answer(() => setting.replay?.next());
+      case "state":
+        return this.#channel.answer(() => setting.onStateFile?.(request[1]));
       case "replayed": {
         const [, time, topic, payload, retain] = request;
         return setting.replay?.published({ time, topic, payload, retain });

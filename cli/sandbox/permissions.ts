@@ -50,8 +50,7 @@ export function grantsOf(flags: Flags): Grants {
   const topics = { publish: filtersOf(flags, "publish"), subscribe: filtersOf(flags, "subscribe") };
   if (flags.allowAll) {
     const access = [...KINDS, "all"] as const;
-    const open = { ...topics, anyClient: topics.publish === undefined };
-    return { permissions: "inherit", access, readable: true, stateFiles: [], topics: open };
+    return { permissions: "inherit", access, readable: true, stateFiles: [], topics };
   }
   const given = Object.fromEntries(KINDS.map((kind) => [kind, listOf(flags, kind)]));
   const [read, write] = [pathsOf(flags, "read"), pathsOf(flags, "write")];

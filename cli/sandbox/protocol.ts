@@ -10,10 +10,11 @@ import type {
 
 /** From the script's thread. The host believes none of it before `checkRequest` has passed it. */
 export type Request =
-  // These three block the thread until it gets an `Answer`.
+  // These four block the thread until it gets an `Answer`.
   | [kind: "open", link: number, clientId: string, options: ConnectionOptions]
   | [kind: "module", url: string]
   | [kind: "log"]
+  | [kind: "state", path: string]
   | [
     kind: "publish",
     link: number,
@@ -50,6 +51,8 @@ export type Notice =
   // Retained messages that replace each other while offline share a ticket, and `count` are over.
   | [kind: "sent", ticket: number, count: number]
   | [kind: "unsent", ticket: number, count: number, failure: PublishFailure, text: string]
+  // A version that failed to load may have written these state files.
+  | [kind: "restore", paths: readonly string[]]
   | [kind: "stop", signal: Deno.Signal | undefined]
   // "settle" and "drain" are answered with the milestones "settled" and "drained".
   | [kind: "ping" | "settle" | "drain"];
@@ -75,8 +78,6 @@ export type Logged = Incoming & { readonly time: number };
 export interface TopicGrants {
   readonly publish?: readonly string[];
   readonly subscribe?: readonly string[];
-  /** Other clients' ids and registrations are as open as any other topic. */
-  readonly anyClient?: boolean;
 }
 
 /** The kinds of access that were granted, in whole or in part. */
@@ -96,6 +97,8 @@ export interface Briefing {
   readonly inherited: readonly string[];
   readonly heapMiB: number;
   readonly dryRun: boolean;
+  /** Whether other versions of the script may run beside this one, on the same state files. */
+  readonly sharesState: boolean;
   readonly replay?: {
     readonly start: number;
     readonly retained: readonly Incoming[];

@@ -11,11 +11,20 @@ import { within } from "./timeout.ts";
 const LOAD_LIMIT = 60_000;
 /** Without a broker a version never settles, and takes over after this long. */
 const SETTLE_LIMIT = 5000;
+const MAX_STATE_FILES = 10_000;
 
 interface Run {
   readonly instance: Instance;
   readonly version: Version;
   readonly files: Set<string>;
+  /** The state files that it opened while it was loading. */
+  readonly stateFiles: Set<string>;
+}
+
+/** Keeps further messages from a version, and waits until it has acted on those it has. */
+async function retire({ version, instance }: Run): Promise<void> {
+  version.state = "leaving";
+  await instance.request("drain");
 }
 
 /** Whether a file holds nothing, as it does for a moment while some editors save it. */
@@ -70,12 +79,10 @@ export class Reloader {
     // A script that has done its work and ended has loaded too.
     const endingSoFar = (): Promise<Ending> | undefined =>
       instance.isOver ? instance.ended : undefined;
-    if (!(await endingSoFar())?.problem) {
-      old.version.state = "leaving";
-      await old.instance.request("drain");
-    }
+    if (!(await endingSoFar())?.problem) await retire(old);
     const ending = await endingSoFar();
     if (ending?.problem) {
+      old.instance.restore([...next.stateFiles]);
       this.#handover.abandon(old.version, next.version);
       await this.#handover.flushed();
       return ending;
@@ -92,6 +99,7 @@ export class Reloader {
   #run(state: "live" | "loading"): Run {
     const version = this.#handover.begin(state);
     const files = new Set<string>();
+    const stateFiles = new Set<string>();
     const instance = new Instance(this.script, {
       connect: version.connect,
       idSeed: this.#idSeed,
@@ -102,7 +110,13 @@ export class Reloader {
           this.files.add(path);
         }
       },
+      onStateFile: async (path) => {
+        if (version.state !== "loading") return;
+        // Whatever the old version stored after this read would be lost.
+        if (stateFiles.size === 0) await retire(this.#current!);
+        if (stateFiles.size < MAX_STATE_FILES) stateFiles.add(path);
+      },
     });
-    return { instance, version, files };
+    return { instance, version, files, stateFiles };
   }
 }

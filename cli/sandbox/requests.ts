@@ -44,6 +44,7 @@ const FIELDS = new Map<unknown, readonly Check[]>(Object.entries(
     open: [count, matching(/^[^/+#\p{Cc}\p{Cs}]{1,1009}$/u), object],
     module: [text],
     log: [],
+    state: [text],
     publish: [count, count, topic, payload, flag, qos, optional(span), flag],
     subscribe: [count, count, subscription],
     unsubscribe: [count, count],

@@ -1,6 +1,6 @@
 /** One connection that two versions of a script can use at once. */
 
-import { CLIENTS_PREFIX } from "../../src/qth/topics.ts";
+import { CLIENTS_PREFIX, matches } from "../../src/qth/topics.ts";
 import type {
   Connector,
   Incoming,
@@ -14,6 +14,7 @@ import { readRegistration, type Registered } from "./registrations.ts";
 
 /** Larger values are not remembered, and so are published again after a reload. */
 const MAX_REMEMBERED_BYTES = 4096;
+const MAX_UNOWNED = 10_000;
 
 /** Where a version stands. One that is `leaving` may still write, but hears no more messages. */
 export interface Standing {
@@ -29,12 +30,15 @@ export interface Side {
   readonly listener: TransportListener;
   /** The link's id for each of the client's subscriptions. */
   readonly ids: Map<number, number>;
+  /** What came while it was leaving, and before the next version had subscribed to it. */
+  readonly unclaimed: Incoming[];
   isClosed: boolean;
 }
 
 interface Route {
   readonly side: Side;
   readonly id: number;
+  readonly filter: string;
   readonly upkeep: boolean;
 }
 
@@ -45,9 +49,12 @@ export class SharedLink {
   registration: Registered = UNREGISTERED;
   /** The last payload of each property that this client alone publishes. */
   readonly written: Map<string, Uint8Array> = new Map();
+  /** The same for other properties, since a first write can come just before its registration. */
+  readonly #unowned = new Map<string, Uint8Array>();
   readonly #transport: Transport;
   readonly #sides = new Set<Side>();
   readonly #routes = new Map<number, Route>();
+  readonly #claimants: Route[] = [];
   #lastId = 0;
   #online = false;
 
@@ -70,7 +77,7 @@ export class SharedLink {
   }
 
   join(version: Standing, listener: TransportListener): Side {
-    const side = { link: this, version, listener, ids: new Map(), isClosed: false };
+    const side = { link: this, version, listener, ids: new Map(), unclaimed: [], isClosed: false };
     this.#sides.add(side);
     if (this.#online) queueMicrotask(() => listener.connected());
     return side;
@@ -87,10 +94,14 @@ export class SharedLink {
     const { topic, payload, retain } = message;
     if (topic === CLIENTS_PREFIX + this.clientId) {
       this.registration = payload.length > 0 ? readRegistration(payload) : UNREGISTERED;
+      for (const [topic, payload] of this.#unowned) this.written.set(topic, payload);
+      this.#unowned.clear();
       for (const topic of this.written.keys()) if (!this.#isSole(topic)) this.written.delete(topic);
-    } else if (retain && this.#isSole(topic)) {
-      if (payload.length <= MAX_REMEMBERED_BYTES) this.written.set(topic, payload);
-      else this.written.delete(topic);
+    } else if (retain) {
+      const memory = this.#isSole(topic) ? this.written : this.#unowned;
+      memory.delete(topic);
+      const hasRoom = memory === this.written || memory.size < MAX_UNOWNED;
+      if (hasRoom && payload.length <= MAX_REMEMBERED_BYTES) memory.set(topic, payload);
     }
     return this.#transport.publish(message);
   }
@@ -98,7 +109,13 @@ export class SharedLink {
   subscribe(side: Side, id: number, subscription: Subscription): void {
     if (!this.#sides.has(side)) return;
     side.ids.set(id, ++this.#lastId);
-    this.#routes.set(this.#lastId, { side, id, upkeep: subscription.upkeep === true });
+    const { filter, upkeep = false } = subscription;
+    const route = { side, id, filter, upkeep };
+    this.#routes.set(this.#lastId, route);
+    // Subscriptions that are made together claim together, to keep the order across topics.
+    if (side.version.state === "loading" && !upkeep && this.#claimants.push(route) === 1) {
+      queueMicrotask(() => this.#claim());
+    }
     this.#transport.subscribe(this.#lastId, subscription);
   }
 
@@ -127,6 +144,18 @@ export class SharedLink {
     return Map.groupBy(ids.flatMap((id) => this.#routes.get(id) ?? []), ({ side }) => side);
   }
 
+  /** Gives the loading version's new subscriptions what the leaving version has left for them. */
+  #claim(): void {
+    const claimants = this.#claimants.splice(0);
+    for (const { unclaimed } of this.#sides) {
+      for (const message of unclaimed.splice(0)) {
+        const routes = claimants.filter(({ filter }) => matches(filter, message.topic));
+        if (routes.length === 0) unclaimed.push(message);
+        else routes[0].side.listener.message(message, routes.map(({ id }) => id));
+      }
+    }
+  }
+
   #receive(message: Incoming, ids: readonly number[]): void {
     const sides = this.#bySide(ids);
     const isTaken = !message.retain &&
@@ -135,8 +164,10 @@ export class SharedLink {
       );
     for (const [side, routes] of sides) {
       const deliver = (): void => side.listener.message(message, routes.map(({ id }) => id));
+      const isFree = !message.retain && !isTaken;
+      if (isFree && side.version.state === "leaving") side.unclaimed.push(message);
       // A live message that only the old version wants need not wait.
-      if (!message.retain && !isTaken && side.version.state === "live") deliver();
+      if (isFree && side.version.state === "live") deliver();
       else this.#inTurn(side, isTaken, deliver);
     }
   }

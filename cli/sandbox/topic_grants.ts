@@ -24,26 +24,22 @@ export function maySubscribe({ subscribe }: TopicGrants, filter: string): boolea
   return subscribe?.some((granted) => covers(granted, filter)) ?? true;
 }
 
-/** A registration speaks for a client, so it is open only to a filter that spells out its folder. */
-export function mayPublish({ publish, anyClient }: TopicGrants, topic: string): boolean {
-  if (anyClient || !topic.startsWith(CLIENTS_PREFIX)) {
-    return publish?.some((granted) => matches(granted, topic)) ?? true;
-  }
-  return (publish ?? []).some((granted) =>
-    granted.startsWith(CLIENTS_PREFIX) && matches(granted, topic)
-  );
+/** A registration speaks for a client, so a list covers it only by spelling out its folder. */
+export function mayPublish({ publish }: TopicGrants, topic: string): boolean {
+  const folder = topic.startsWith(CLIENTS_PREFIX) ? CLIENTS_PREFIX : "";
+  return publish?.some((granted) => granted.startsWith(folder) && matches(granted, topic)) ?? true;
 }
 
-/** The flag to add, as it would be typed. Without a list yet, the first would close all else. */
-export function flagFor(grants: TopicGrants, kind: Direction, filter: string): string {
-  const list = printable(`${grants[kind] ? "" : "#,"}${filter.slice(0, 200)}`);
+/** The flag to add, as it would be typed. */
+export function flagFor(kind: Direction, filter: string): string {
+  const list = printable(filter.slice(0, 200));
   return `--allow-${kind}=${
     /^[\w/+.-]+$/.test(list) ? list : `'${list.replaceAll("'", "'\\''")}'`
   }`;
 }
 
 /** The sentence that refuses a topic or a filter. */
-export function refusal(grants: TopicGrants, kind: Direction, filter: string): string {
+export function refusal(kind: Direction, filter: string): string {
   const action = kind === "publish" ? "Publishing" : "Subscribing";
-  return `${action} to ${quote(filter)} needs ${flagFor(grants, kind, filter)}.`;
+  return `${action} to ${quote(filter)} needs ${flagFor(kind, filter)}.`;
 }

@@ -38,9 +38,6 @@ async function makeRig(runner: string, stack: AsyncDisposableStack, config: stri
     if (runner === "deno run" && files.length > 0) {
       return stack.use(denoRun(script, { env }, [...NARROW, `--allow-read=${files}`]));
     }
-    if (runner === "qth-yarp run" && client.makeClientIdUnique === false) {
-      return stack.use(cli(["run", "--allow-publish=#,meta/clients/subject", script], { env }));
-    }
     return stack.use(RUNNERS[runner](script, { env }));
   }
 

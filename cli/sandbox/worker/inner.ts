@@ -24,6 +24,7 @@ import { loadScript } from "./loader.ts";
 import { watchMemory } from "./memory.ts";
 import { describeThrown, onUncaught, redirectOutput } from "./output.ts";
 import { prepareReplay } from "./replay.ts";
+import { shareFiles } from "./shared_files.ts";
 
 /** A module that has not ended after this long is taken to be waiting on purpose. */
 const LINGERING_AFTER = 3000;
@@ -37,6 +38,8 @@ const { exit } = Deno;
 const { briefing, lines }: { briefing: Briefing; lines: Lines } = workerData;
 const channel = openChannel(lines, hear);
 const bridge = openBridge(channel);
+const files = briefing.dryRun ? memoryFiles(diskFiles) : diskFiles;
+const sharedFiles = briefing.sharesState ? shareFiles(files, channel) : undefined;
 const loaded = Promise.withResolvers<void>();
 const stopped = Promise.withResolvers<void>();
 const signalListeners = new Map<Deno.Signal | undefined, Set<() => void>>();
@@ -54,6 +57,8 @@ function hear(notice: Notice): void {
       return void allSettled().then(() => reach("settled"));
     case "drain":
       return void setImmediate(reach, "drained");
+    case "restore":
+      return sharedFiles?.restore(notice[1]);
     default:
       return bridge.hear(notice);
   }
@@ -121,7 +126,7 @@ watchMemory(briefing.heapMiB, () => quit(["exhausted"]));
 confine(briefing.access);
 redirectOutput(channel);
 
-if (briefing.dryRun) setFiles(memoryFiles(diskFiles));
+setFiles(sharedFiles ?? files);
 const replay = briefing.replay && prepareReplay(briefing.replay, channel);
 runWith(replay?.connect ?? bridge.connect);
 

@@ -3,6 +3,8 @@
  * modules that it reads itself, and it is handed a script's modules one by one.
  */
 
+import { messageOf } from "../../../src/value/printable.ts";
+
 const STATIC_IMPORT = /(?:^|;)\s*(?:import|export)\b(?!\s+type\s)[^"'`;(=]*["']([^"'\n]+)["']/gm;
 const DYNAMIC_IMPORT = /\bimport\s*\(\s*["'](\.[^"'\n]+)["']/g;
 
@@ -37,7 +39,9 @@ export async function prefetch(
     // Asking for an export that is not there stops the import after it has fetched all it needs.
     const probe = `import { "no such export" as _ } from ${JSON.stringify(specifier)};`;
     await import(`data:text/javascript,${encodeURIComponent(probe)}`).catch((thrown) => {
-      if (!(thrown instanceof SyntaxError)) failures.set(specifier, thrown);
+      if (thrown instanceof SyntaxError) return;
+      // Deno names the importer, which is the probe and not the script.
+      failures.set(specifier, new TypeError(messageOf(thrown).replace(/\n\s+at data:.*/g, "")));
     });
   }
   return failures;

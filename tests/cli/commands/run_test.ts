@@ -319,3 +319,33 @@ testWith("mosquitto", "openssl")(
     assert.deepEqual([code, stdout], [0, "NotCapable\n"]);
   },
 );
+
+mosquittoTest("a process that was stopped for a while loses no event and no script", async () => {
+  await using house = await startHouse({
+    "a.ts": `${IMPORTS}sendEvent("pong", watchEvent("ping"));
+      setProperty("ready", getProperty("in", true));
+      await runForever();`,
+  });
+  const child = house.run("--stuck-after=3s", "a.ts");
+  await house.watch.sees("ready", "true");
+  Deno.kill(child.pid, "SIGSTOP");
+  for (const n of ["1", "2"]) await house.broker.publish("ping", n);
+  // The stop has to outlast --stuck-after.
+  await new Promise((resolve) => setTimeout(resolve, 4000));
+  Deno.kill(child.pid, "SIGCONT");
+  await house.broker.publish("ping", "3");
+  await house.watch.sees("pong", "3");
+  assert.deepEqual(house.watch.payloads("pong"), ["1", "2", "3"]);
+  assert.equal(await child.stop(), 0, child.stderr);
+});
+
+Deno.test("an import that cannot be fetched is named, and nothing else is", async () => {
+  const options = { hostname: "127.0.0.1", port: 0, onListen() {} };
+  await using server = Deno.serve(options, () => new Response(null, { status: 404 }));
+  const host = `127.0.0.1:${server.addr.port}`;
+  const files = { "a.ts": `import "http://${host}/none.js";` };
+  const { code, stderr } = await runAlone(files, [`--allow-import=${host}`, "a.ts"]);
+  assert.equal(code, 1);
+  assert.match(stderr, /a\.ts failed: .*not found.*none\.js/);
+  assert.doesNotMatch(stderr, /data:/);
+});

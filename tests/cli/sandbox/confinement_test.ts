@@ -189,13 +189,14 @@ Deno.test("a script cannot choose the broker, a login, a file or another client'
     tuning: 'new Client("a", "", { keepalive: "20s" }).close()',
     many: '{ for (let i = 0; i < 101; i++) new Client("c"); }',
   }) + "Deno.exit();";
-  const { stdout } = await runAlone({ "a.ts": script }, ["--embedded", "-P", "0", "a.ts"]);
+  const args = ["--embedded", "-P", "0", "--allow-publish=#", "a.ts"];
+  const { stdout } = await runAlone({ "a.ts": script }, args);
   assertOutcomes(stdout, {
     host: /"host".*--host/,
     url: /"url".*--url/,
     password: /"password".*--password-file/,
     caFile: /"caFile".*--ca-file/,
-    id: /needs --allow-publish='#,meta\/clients\/boiler-0A1B2C3D'/,
+    id: /needs --allow-publish=meta\/clients\/boiler-0A1B2C3D/,
     tuning: /allowed/,
     many: /at most 100 clients/,
   });

@@ -29,10 +29,10 @@ Deno.test("a grant covers a filter exactly when it matches every topic that the 
   );
 });
 
-Deno.test("other clients' registrations are open only to a filter that names their folder", () => {
+Deno.test("a list opens other clients' registrations only by naming their folder", () => {
   const allowed = (publish?: string[]) => mayPublish({ publish }, "meta/clients/boiler");
-  assert.deepEqual([undefined, ["#"], ["meta/#"], ["+/+/+"]].filter(allowed), []);
-  assert.ok(allowed(["meta/clients/boiler"]) && allowed(["meta/clients/+"]));
+  assert.deepEqual([["#"], ["meta/#"], ["+/+/+"]].filter(allowed), []);
+  assert.ok(allowed() && allowed(["meta/clients/boiler"]) && allowed(["meta/clients/+"]));
 });
 
 Deno.test("upkeep outside the grants shows only the client's own departure and its effects", async () => {
@@ -123,4 +123,16 @@ mosquittoTest("topic grants hold for wildcards, raw publishes and registrations"
   await house.watch.caughtUp();
   assert.deepEqual(house.watch.payloads("door/lock"), ["true"]);
   assert.deepEqual(house.watch.payloads("meta/clients/boiler"), []);
+});
+
+mosquittoTest("without a list, a fixed client id and every topic are open", async () => {
+  await using house = await startHouse({
+    "a.ts": `${IMPORTS}
+      await using client = new Client("boiler", "Fixed.", { makeClientIdUnique: false });
+      await client.setProperty("meta/clients/other", { topics: {}, extra: 1 });`,
+  });
+  const { code, stderr } = await house.run("a.ts").finished();
+  assert.equal(code, 0, stderr);
+  await house.watch.sees("meta/clients/other", '{"topics":{},"extra":1}');
+  await house.watch.sees("meta/clients/boiler", "");
 });

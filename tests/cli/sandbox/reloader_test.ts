@@ -87,3 +87,80 @@ mosquittoTest("--watch outlasts a broken start, an emptied file and a renamed cl
   await watch.caughtUp();
   assert.deepEqual(watch.payloads("out"), ["2", "3"]);
 });
+
+const COUNTER = `${IMPORTS}import { tag } from "./lib/tag.ts";
+  const owned = { register: true, description: "Owned." };
+  setProperty("constant", 1, owned);
+  const total = fileBackedValue("state/total.json", 0);
+  // Events come between the reading of the file and the subscriptions.
+  await new Promise((resolve) => setTimeout(resolve, 200));
+  for (const topic of ["even", "odd"]) {
+    watchEvent(topic).onValueChanged((n) => {
+      if (n !== total.value) console.log("Expected", total.value, "but got", n);
+      total.value = Number(total.value) + 1;
+    });
+  }
+  setProperty("total", total, owned);
+  if (tag === "bad") {
+    total.value = -1;
+    throw new Error("Fails late");
+  }
+  await getDefaultQthClient().watchEvent("unused", () => {});
+  setProperty("tag", tag);
+  await runForever();`;
+
+const WATCH_STATE = ["--watch", "--allow-read=state", "--allow-write=state", "a.ts"];
+
+mosquittoTest("a count in a state file misses no event across reloads", async () => {
+  await using house = await startHouse({ "a.ts": COUNTER, "lib/tag.ts": tagged("one") });
+  const { folder, watch } = house;
+  const child = house.run(...WATCH_STATE);
+  await watch.sees("tag", '"one"');
+  await using pulser = new Client("pulser", "Keeps events coming.", house.broker.options);
+  let pulses = 0;
+  let isPulsing = true;
+  const pulsing = (async () => {
+    while (isPulsing) {
+      await pulser.sendEvent(pulses % 2 ? "odd" : "even", pulses++);
+      await new Promise((resolve) => setTimeout(resolve, 10));
+    }
+  })();
+  try {
+    folder.write("lib/tag.ts", tagged("bad"));
+    await child.printed(/old version carries on/);
+    folder.write("lib/tag.ts", tagged("two"));
+    await watch.sees("tag", '"two"');
+  } finally {
+    isPulsing = false;
+    await pulsing;
+  }
+  await watch.sees("total", `${pulses}`);
+  assert.equal(child.stdout, "");
+  const totals = watch.payloads("total").map(Number);
+  assert.deepEqual(totals, [...new Set(totals)].sort((a, b) => a - b));
+  assert.deepEqual(watch.payloads("constant"), ["1"]);
+});
+
+mosquittoTest("what a failed version wrote to a state file is undone", async () => {
+  await using house = await startHouse({ "a.ts": COUNTER, "lib/tag.ts": tagged("one") });
+  const child = house.run(...WATCH_STATE);
+  await house.watch.sees("tag", '"one"');
+  house.folder.write("lib/tag.ts", tagged("bad"));
+  await child.printed(/old version carries on/);
+  house.folder.write("lib/tag.ts", tagged("two"));
+  await house.watch.sees("tag", '"two"');
+  assert.deepEqual(house.watch.payloads("total"), ["0"]);
+});
+
+mosquittoTest("saves are noticed in a folder that was removed and made again", async () => {
+  await using house = await startHouse({ "a.ts": RELAY, "lib/tag.ts": tagged("one") });
+  const { folder, watch } = house;
+  const child = house.run("--watch", "a.ts");
+  await watch.sees("tag", '"one"');
+  Deno.removeSync(folder.at("lib"), { recursive: true });
+  await child.printed(/old version carries on/);
+  for (const tag of ["two", "three"]) {
+    folder.write("lib/tag.ts", tagged(tag));
+    await watch.sees("tag", `"${tag}"`);
+  }
+});
