@@ -3,13 +3,13 @@
 import { NoValue, Value } from "../../mod.ts";
 import { contentOf } from "../../src/value/node.ts";
 import { printable, quote } from "../../src/value/printable.ts";
-import { isPlainObject, shapeOf } from "../../src/value/shape.ts";
+import { fill, isPlainObject, shapeOf } from "../../src/value/shape.ts";
 import { holdsValues } from "./language/term.ts";
 
 /** What a Value, or the Values in an array or object, hold now. Anything else is as it is. */
 export function contentNow(x: unknown): unknown {
   if (x instanceof Value) return x.value;
-  return holdsValues(x) ? shapeOf(x).build(contentOf) : x;
+  return holdsValues(x) ? fill(shapeOf(x).template, contentOf) : x;
 }
 
 /** Text as printable lines, without the stack of any error in it, which would be the REPL's own. */

@@ -1,18 +1,17 @@
 import { assign, continuousKind, derive } from "./engine.ts";
 import { contentOf, deliveredBy, EVENT, type Node } from "./node.ts";
 import { quote } from "./printable.ts";
-import { isPlainObject, type Shape, shapeOf, type Unwrapped } from "./shape.ts";
+import { fill, isPlainObject, shapeOf, type Unwrapped } from "./shape.ts";
 import { Value, wrap } from "./value.ts";
 
 function update(node: Node, causes: number): void {
-  const { build } = node.state as Shape;
-  if (causes !== EVENT) assign(node, continuousKind(causes), build(contentOf));
-  if (causes & EVENT) assign(node, EVENT, build(deliveredBy));
+  if (causes !== EVENT) assign(node, continuousKind(causes), fill(node.state, contentOf));
+  if (causes & EVENT) assign(node, EVENT, fill(node.state, deliveredBy));
 }
 
 function aggregate<T>(members: object): Value<T> {
-  const shape = shapeOf(members);
-  return wrap(derive(shape.nodes, update, shape));
+  const { nodes, template } = shapeOf(members);
+  return wrap(derive(nodes, update, template));
 }
 
 function aggregateArray<T>(members: unknown, caller: string): Value<T> {

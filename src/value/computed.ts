@@ -7,6 +7,7 @@ import { nodeOf, notAValue, type Value, wrap } from "./value.ts";
 
 // Local constants, as in engine.ts.
 const { LAZY, CHANGED, DISPOSED, DYNAMIC, EVENT, INITIAL, PENDING, SET } = graph;
+const MISSING: NoValue = NoValue;
 
 type Formula = (get: <T>(value: Value<T>) => T) => unknown;
 
@@ -60,7 +61,7 @@ function get<T>(value: Value<T>): T {
   // Nearly every read is of the same input as last time, settled, with plain content.
   if (
     expected === undefined || expected.source !== input || flags & (PENDING | EVENT | LAZY) ||
-    content === NoValue
+    content === MISSING
   ) {
     return getWithCare(run, node, input, expected) as T;
   }
@@ -83,9 +84,9 @@ function getWithCare(run: Run, node: Node, input: Node, expected: Link | undefin
   }
   run.found |= input.flags & CHANGED;
   const fired = input.flags & run.sees;
-  if (fired && input.content === NoValue) run.found |= PURE_EVENT;
+  if (fired && input.content === MISSING) run.found |= PURE_EVENT;
   const content = fired ? input.payload : contentOf(input);
-  return content === NoValue ? stop(run, input) : content;
+  return content === MISSING ? stop(run, input) : content;
 }
 
 function evaluate(node: Node, run: Run, sees: number): unknown {
@@ -97,10 +98,10 @@ function evaluate(node: Node, run: Run, sees: number): unknown {
   run.sees = sees;
   try {
     const result = (node.state as Formula)(get);
-    return run.stoppedBy === undefined ? result : NoValue;
+    return run.stoppedBy === undefined ? result : MISSING;
   } catch (thrown) {
     if (run.stoppedBy === undefined) throw thrown;
-    return NoValue;
+    return MISSING;
   } finally {
     const unread = run.last === undefined ? node.inputs : run.last.nextInput;
     if (unread !== undefined && !(node.flags & DISPOSED)) {
@@ -114,7 +115,7 @@ function evaluate(node: Node, run: Run, sees: number): unknown {
 
 function keep(node: Node, { found }: Run, result: unknown): void {
   // A formula over an event has no content, whatever its other inputs do: there is nothing to tell.
-  if (result === NoValue && node.content === NoValue) return;
+  if (result === MISSING && node.content === MISSING) return;
   assign(node, continuousKind(found), result);
 }
 
@@ -125,14 +126,14 @@ function update(node: Node, causes: number): Node | void {
   if (!(run.found & run.sees)) return keep(node, run, result);
 
   if (run.found & PURE_EVENT) {
-    if (node.content !== NoValue) assign(node, SET, NoValue);
+    if (node.content !== MISSING) assign(node, SET, MISSING);
   } else if (run.found !== EVENT) {
     // The Value that fired has a content too, and so has this formula: it takes a run of its own.
     const content = evaluate(node, run, 0);
     if (run.stoppedBy && run.stoppedBy.flags & PENDING) return run.stoppedBy;
     if (run.found & (SET | INITIAL)) keep(node, run, content);
   }
-  if (result !== NoValue) assign(node, EVENT, result);
+  if (result !== MISSING) assign(node, EVENT, result);
 }
 
 /**

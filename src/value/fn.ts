@@ -2,7 +2,7 @@ import { assign, continuousKind, derive } from "./engine.ts";
 import { checkFunction } from "./errors.ts";
 import { NoValue } from "./no_value.ts";
 import { contentOf, deliveredBy, EVENT, type Node, SET } from "./node.ts";
-import { type Live, shapeOf } from "./shape.ts";
+import { fill, fillEach, type Live, shapeOf } from "./shape.ts";
 import { type Value, wrap } from "./value.ts";
 
 /** A function that takes Values, or constants, where the wrapped function takes contents. */
@@ -20,22 +20,33 @@ export function isLifted(f: object): boolean {
   return lifted.has(f);
 }
 
+interface Call {
+  readonly f: (...contents: never[]) => unknown;
+  /** Members of a template. */
+  readonly args: readonly unknown[];
+  readonly delivery: Delivery;
+}
+
+function update(node: Node, causes: number): void {
+  const { f, args, delivery } = node.state as Call;
+  if (delivery !== "continuous" && !(causes & (SET | EVENT))) return;
+  const read = causes & EVENT ? deliveredBy : contentOf;
+  // Most operators have two operands, and an array to hold them costs more than they do.
+  const result = args.length === 2
+    ? f(fill(args[0], read) as never, fill(args[1], read) as never)
+    : f(...fillEach(args, read) as never[]);
+  if (delivery === "continuous") assign(node, continuousKind(causes), result);
+  else if (delivery === "event" || result !== NoValue) assign(node, EVENT, result);
+}
+
 /** A Value of `f` called on the contents of `args`. */
 export function liveCall<R>(
   f: (...contents: never[]) => unknown,
   args: readonly unknown[],
   delivery: Delivery,
 ): Value<R> {
-  const { nodes, build } = shapeOf(args);
-  const update = (node: Node, causes: number): void => {
-    if (delivery !== "continuous" && !(causes & (SET | EVENT))) return;
-    const contents = build(causes & EVENT ? deliveredBy : contentOf) as never[];
-    // Most operators have two operands, and a spread costs more than they do.
-    const result = contents.length === 2 ? f(contents[0], contents[1]) : f(...contents);
-    if (delivery === "continuous") assign(node, continuousKind(causes), result);
-    else if (delivery === "event" || result !== NoValue) assign(node, EVENT, result);
-  };
-  return wrap(derive(nodes, update, undefined));
+  const { nodes, template } = shapeOf(args);
+  return wrap(derive(nodes, update, { f, args: template.members, delivery } satisfies Call));
 }
 
 function lift<Args extends unknown[], R>(

@@ -1,6 +1,6 @@
 /** Finds the Values inside arrays and plain objects, and rebuilds those with contents in their place. */
 
-import type { Node } from "./node.ts";
+import { Node } from "./node.ts";
 import { nodeOf, Value } from "./value.ts";
 
 /** A `T`, a Value of one, or an array or plain object with Values among its members. */
@@ -15,13 +15,29 @@ export type Unwrapped<T> = T extends Value<infer Content> ? Content
   : T extends readonly unknown[] | Record<string, unknown> ? { [K in keyof T]: Unwrapped<T[K]> }
   : T;
 
-type Build = (read: (node: Node) => unknown) => unknown;
+/** Gives what a node contributes: its content, or perhaps its payload. */
+export type Read = (node: Node) => unknown;
 
-/** The nodes found in a structure, and how to rebuild it from them. */
-export interface Shape {
-  readonly nodes: Node[];
-  /** Makes a fresh copy. Inner parts that hold no Value are shared with the original. */
-  readonly build: Build;
+/** An array, or with `keys` an object, whose members are constants, nodes and further templates. */
+export class Template {
+  constructor(readonly members: readonly unknown[], readonly keys: readonly string[] | undefined) {}
+}
+
+/** A member of a template, with contents in place of its nodes. A template gives a fresh copy. */
+export function fill(member: unknown, read: Read): unknown {
+  if (typeof member !== "object") return member;
+  if (member instanceof Node) return read(member);
+  return member instanceof Template ? fillAll(member, read) : member;
+}
+
+/** {@linkcode fill}, for each of several members. */
+export function fillEach(members: readonly unknown[], read: Read): unknown[] {
+  return members.map((member) => fill(member, read));
+}
+
+function fillAll({ members, keys }: Template, read: Read): unknown {
+  const contents = fillEach(members, read);
+  return keys ? Object.fromEntries(keys.map((key, i) => [key, contents[i]])) : contents;
 }
 
 /** Whether `x` is an object literal or has no prototype, as opposed to an instance of a class. */
@@ -31,40 +47,28 @@ export function isPlainObject(x: unknown): x is Record<string, unknown> {
   return prototype === null || Object.getPrototypeOf(prototype) === null;
 }
 
-/** Reads the shape of an array or a plain object. */
-export function shapeOf(structure: object): Shape {
+/**
+ * The nodes in an array or a plain object, and its template. An inner part that holds no Value is a
+ * constant, and so is shared with the original.
+ */
+export function shapeOf(structure: object): { nodes: Node[]; template: Template } {
   const nodes: Node[] = [];
   const ancestors = new Set<object>();
 
-  function member(x: unknown): Build | undefined {
-    if (x instanceof Value) {
-      const node = nodeOf(x);
-      nodes.push(node);
-      return (read) => read(node);
-    }
-    if (!(Array.isArray(x) || isPlainObject(x)) || ancestors.has(x)) return undefined;
+  function memberOf(x: unknown): unknown {
+    if (x instanceof Value) return nodes[nodes.length] = nodeOf(x);
+    if (!(Array.isArray(x) || isPlainObject(x)) || ancestors.has(x)) return x;
     const before = nodes.length;
-    const build = container(x);
-    return nodes.length > before ? build : undefined;
+    const template = templateOf(x);
+    return nodes.length > before ? template : x;
   }
 
-  function container(x: object): Build {
+  function templateOf(x: object): Template {
     ancestors.add(x);
-    const constants: unknown[] = Array.isArray(x) ? [...x] : Object.values(x);
-    const builds = constants.map(member);
+    const members = (Array.isArray(x) ? [...x] : Object.values(x)).map(memberOf);
     ancestors.delete(x);
-    const members = (read: (node: Node) => unknown): unknown[] => {
-      const contents = constants.slice();
-      for (let i = 0; i < builds.length; i++) {
-        const build = builds[i];
-        if (build !== undefined) contents[i] = build(read);
-      }
-      return contents;
-    };
-    if (Array.isArray(x)) return members;
-    const keys = Object.keys(x);
-    return (read) => Object.fromEntries(members(read).map((content, i) => [keys[i], content]));
+    return new Template(members, Array.isArray(x) ? undefined : Object.keys(x));
   }
 
-  return { nodes, build: container(structure) };
+  return { nodes, template: templateOf(structure) };
 }

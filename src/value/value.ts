@@ -9,6 +9,7 @@ import { own } from "./scope.ts";
 
 // Local constants, as in engine.ts.
 const { EVENT, SET } = graph;
+const MISSING: NoValue = NoValue;
 
 /** The node behind a Value. */
 export let nodeOf: (value: Value<unknown>) => Node;
@@ -23,11 +24,11 @@ function updateMap(node: Node, causes: number): void {
   const f = node.state as (content: unknown) => unknown;
   if (causes !== EVENT) {
     const content = contentOf(input);
-    assign(node, continuousKind(causes), content === NoValue ? NoValue : f(content));
+    assign(node, continuousKind(causes), content === MISSING ? MISSING : f(content));
   }
-  if (causes & EVENT && input.payload !== NoValue) {
+  if (causes & EVENT && input.payload !== MISSING) {
     const result = f(input.payload);
-    if (result !== NoValue) assign(node, EVENT, result);
+    if (result !== MISSING) assign(node, EVENT, result);
   }
 }
 
