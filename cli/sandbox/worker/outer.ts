@@ -15,7 +15,8 @@ function startThread(id: number, { entry, briefing, lines }: ThreadStart): void 
     workerData: { briefing, lines },
     transferList: [lines.port, lines.answers] as unknown as Transferable[],
     argv: [...briefing.args],
-    resourceLimits: { maxOldGenerationSizeMb: briefing.heapMiB },
+    // An idle thread keeps its young generation resident, so that is kept small.
+    resourceLimits: { maxOldGenerationSizeMb: briefing.heapMiB, maxYoungGenerationSizeMb: 3 },
   });
   threads.set(id, thread);
   let fault: ThreadEnd["fault"];
