@@ -1,4 +1,5 @@
-import { assign, continuousKind, derive, settle } from "./engine.ts";
+import * as engine from "./engine.ts";
+import { derive, settle } from "./engine.ts";
 import { checkFunction } from "./errors.ts";
 import { NoValue } from "./no_value.ts";
 import * as graph from "./node.ts";
@@ -7,6 +8,7 @@ import { nodeOf, notAValue, type Value, wrap } from "./value.ts";
 
 // Local constants, as in engine.ts.
 const { LAZY, CHANGED, DISPOSED, DYNAMIC, EVENT, INITIAL, PENDING, SET } = graph;
+const { assign, continuousKind } = engine;
 const MISSING: NoValue = NoValue;
 
 type Formula = (get: <T>(value: Value<T>) => T) => unknown;

@@ -1,4 +1,5 @@
-import { assign, continuousKind, derive, dispose, listen, read, write } from "./engine.ts";
+import * as engine from "./engine.ts";
+import { derive, dispose, listen, read, write } from "./engine.ts";
 import { checkFunction } from "./errors.ts";
 import type { OperatorMethods } from "./methods.ts";
 import { NoValue } from "./no_value.ts";
@@ -9,6 +10,7 @@ import { own } from "./scope.ts";
 
 // Local constants, as in engine.ts.
 const { EVENT, SET } = graph;
+const { assign, continuousKind } = engine;
 const MISSING: NoValue = NoValue;
 
 /** The node behind a Value. */
