@@ -48,6 +48,15 @@ export function readPassword(path: string): string {
   return password;
 }
 
+/** The port that the user chose for a broker of ours, by flag or by variable. 0 is any free one. */
+export function listeningPort(flags: Flags): number | undefined {
+  const given = integerFlag(flags, "port", 0, 65_535);
+  const text = Deno.env.get("QTH_PORT")?.trim();
+  if (given !== undefined || !text) return given;
+  if (/^\d+$/.test(text) && Number(text) <= 65_535) return Number(text);
+  throw new UsageError(`QTH_PORT must be a whole number from 0 to 65535, but is ${quote(text)}.`);
+}
+
 /** The options that the flags set. The rest are left to the environment and the defaults. */
 export function connectionOptions(flags: Flags): ConnectionOptions {
   const seconds = (name: string): number | undefined => {

@@ -114,7 +114,8 @@ export function parse(
   if (named) return parseAs(named.command, named.words);
 
   const repl = commands.find(({ name }) => name === "repl");
-  const [first, second] = scan(words, [...repl?.flags ?? [], ...fallback?.flags ?? []]).positions
+  const [first, second, third] = scan(words, [...repl?.flags ?? [], ...fallback?.flags ?? []])
+    .positions
     .map((i): string | undefined => words[i]);
   if (first === undefined) {
     const asked = words.find((word) => /^(-h|--help|-V|--version)$/.test(word));
@@ -123,7 +124,9 @@ export function parse(
   if (first === "help") return parse(commands, second ? [second, "--help"] : ["--help"], fallback);
 
   const close = closeNames(first, [...commands.map(({ name }) => name), "help"]);
-  if (fallback && close.length === 0) return parseAs(fallback, words);
+  // A topic and its value are two words at most, so three are meant as a command and its arguments.
+  const mayBeTopic = close.length === 0 && (third === undefined || first.includes("/"));
+  if (fallback && mayBeTopic) return parseAs(fallback, words);
   const advice = close.length > 0 ? `Did you mean ${close.join(" or ")}?` : "See --help.";
   return complain(`${quote(first)} is not a command. ${advice}`);
 }

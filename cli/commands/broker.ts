@@ -6,19 +6,10 @@ import { messageOf, quote } from "../../src/value/printable.ts";
 import type { Login } from "../broker/mqtt_server.ts";
 import { startBroker } from "../broker/start.ts";
 import { type Flags, type Invocation, textFlag, UsageError } from "../command.ts";
-import { readPassword } from "../connection_flags.ts";
-import { integerFlag } from "../flag_values.ts";
+import { listeningPort, readPassword } from "../connection_flags.ts";
 
 function environment(name: string): string | undefined {
   return Deno.env.get(name) || undefined;
-}
-
-function portOf(flags: Flags): number {
-  const given = integerFlag(flags, "port", 0, 65_535);
-  const text = environment("QTH_PORT")?.trim() ?? "1883";
-  if (given !== undefined) return given;
-  if (/^\d+$/.test(text) && Number(text) <= 65_535) return Number(text);
-  throw new UsageError(`QTH_PORT must be a whole number from 0 to 65535, but is ${quote(text)}.`);
 }
 
 function loginOf(flags: Flags): Login | undefined {
@@ -52,7 +43,11 @@ async function addressOf(host: string): Promise<string> {
 }
 
 export async function main({ flags }: Invocation): Promise<number> {
-  const [port, login, data] = [portOf(flags), loginOf(flags), textFlag(flags, "data")];
+  const [port, login, data] = [
+    listeningPort(flags) ?? 1883,
+    loginOf(flags),
+    textFlag(flags, "data"),
+  ];
   if (data === "") throw new UsageError("--data needs the name of a folder.");
   const host = await addressOf(textFlag(flags, "host") ?? "localhost");
   if (!login && !flags.allowAnonymous && !/^(127\.|::1$)/.test(host)) {

@@ -47,8 +47,16 @@ function asUsage<T>(action: () => T, advice = ""): T {
 }
 
 function prepareScripts({ args: names, flags, rest }: Invocation): Script[] {
+  const bare = Object.keys(flags).find((name) =>
+    /^allow(?!All)/.test(name) && flags[name] === true
+  );
   for (const [i, name] of names.entries()) {
-    asUsage(() => readSource(name), i > 0 ? " A script's own arguments go after --." : "");
+    const advice = bare
+      ? ` A grant's list follows an equals sign: --allow-${bare.slice(5).toLowerCase()}=….`
+      : i > 0
+      ? " A script's own arguments go after --."
+      : "";
+    asUsage(() => readSource(name), advice);
     if (names.findIndex((other) => resolve(other) === resolve(name)) < i) {
       throw new UsageError(`The script ${quote(name)} is named twice.`);
     }

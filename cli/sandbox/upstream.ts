@@ -5,8 +5,7 @@ import { resolveSettings } from "../../src/qth/mqtt/settings.ts";
 import type { Connector } from "../../src/qth/transport.ts";
 import { messageOf } from "../../src/value/printable.ts";
 import { type Flags, UsageError } from "../command.ts";
-import { connectionOptions } from "../connection_flags.ts";
-import { integerFlag } from "../flag_values.ts";
+import { connectionOptions, listeningPort } from "../connection_flags.ts";
 
 const MQTT_PORT = 1883;
 
@@ -46,7 +45,7 @@ export function remoteUpstream(flags: Flags, variables: Record<string, string>):
 
 /** A broker in this process, on loopback: at `--port`, or else at the usual port if that is free. */
 export async function embeddedUpstream(flags: Flags): Promise<Upstream> {
-  const port = integerFlag(flags, "port", 0, 65_535);
+  const port = listeningPort(flags);
   const { startBroker } = await import("../broker/start.ts");
   const broker = await startBroker({ port: port ?? MQTT_PORT }).catch((thrown) => {
     if (port !== undefined) throw thrown;

@@ -30,6 +30,7 @@ Deno.test("each command's --help has an example", async () => {
 Deno.test("a mistyped command or flag gets a suggestion, and exit code 2", async () => {
   for (
     const [args, message] of [
+      [["publish", "a/b", "1"], '"publish" is not a command. See --help.'],
       [["wacth", "a/b"], '"wacth" is not a command. Did you mean watch?'],
       [["get", "t", "--cuont"], "unknown option '--cuont' (Did you mean --count?)"],
       [["get", "t", "--\x1b[2J"], "unknown option '--\\u001b[2J'"],

@@ -15,6 +15,9 @@ export interface View {
 }
 
 function notDefined(name: string, table: Table): ReferenceError {
+  if (name === "help" || name === "exit") {
+    return new ReferenceError(`${name} is not defined; the command is .${name}`);
+  }
   const [meant] = name.length > 3
     ? closeNames(name, [...table.names.keys(), ...Object.keys(BUILTINS)])
     : [];

@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { adder, IMPORTS, runAlone, startHouse } from "../sandbox/support.ts";
 import { makeCertificates } from "../../support/certificates.ts";
 import { tempFolder } from "../../support/folder.ts";
-import { mosquittoTest, startMosquitto, Witness } from "../../support/mosquitto.ts";
+import { freePort, mosquittoTest, startMosquitto, Witness } from "../../support/mosquitto.ts";
 import { cli, denoRun, ROOT } from "../../support/process.ts";
 import { testWith } from "../../support/tools.ts";
 import { until } from "../../support/until.ts";
@@ -178,6 +178,7 @@ Deno.test("a bad command line exits with 2 and says what to change", async () =>
   for (
     const [args, message] of [
       ["a.ts garage", /"garage": there is no such file. .*arguments go after --/],
+      ["--allow-publish hall/light a.ts", /no such file. .*equals sign: --allow-publish=/],
       ["latin1.ts", /line 2 is not valid UTF-8/],
       ["a.ts ./a.ts", /named twice/],
       ["--once --watch a.ts", /--once and --watch cannot be used together/],
@@ -246,9 +247,10 @@ mosquittoTest(
 
 mosquittoTest("--embedded serves the scripts and outside programs", async () => {
   using folder = tempFolder({ "a.ts": adder(1) });
-  await using child = cli(["run", "--embedded", "-P", "0", folder.at("a.ts")]);
+  const outside = new Witness(freePort());
+  await using child = cli(["run", "--embedded", folder.at("a.ts")], { env: outside.env });
   const [, port] = await child.printed(/listening at mqtt:\/\/127.0.0.1:(\d+)/);
-  const outside = new Witness(Number(port));
+  assert.equal(Number(port), outside.port);
   await using watch = await outside.watch("out");
   await outside.publish("in", "1", { retain: true });
   await watch.sees("out", "2");
