@@ -1,5 +1,7 @@
 /** Commands as plain data, so that parsing, help and completion share one description of them. */
 
+import { messageOf } from "../src/value/printable.ts";
+
 /** What a shell may offer for a word. */
 export type Completes = "file" | "topic" | readonly string[];
 
@@ -55,6 +57,15 @@ export interface Command {
 /** The command line is wrong. It is printed without a stack, and the exit code is 2. */
 export class UsageError extends Error {
   override name = "UsageError";
+}
+
+/** Runs one of the library's checks, whose complaint is here about the command line. */
+export function asUsage<T>(check: () => T, advice = ""): T {
+  try {
+    return check();
+  } catch (thrown) {
+    throw new UsageError(messageOf(thrown) + advice);
+  }
 }
 
 /** The text of a flag that takes a value. */

@@ -1,6 +1,7 @@
 /** The flags that say which broker to use, shared by every command that connects. */
 
 import type { ConnectionOptions } from "../src/qth/transport.ts";
+import { utf16ByMark } from "../src/storage/byte_order_mark.ts";
 import { messageOf, quote } from "../src/value/printable.ts";
 import { type Flag, type Flags, textFlag, UsageError } from "./command.ts";
 import { durationFlag, integerFlag } from "./flag_values.ts";
@@ -41,8 +42,7 @@ export function readPassword(path: string): string {
   } catch (thrown) {
     throw new UsageError(`Cannot read the password file ${quote(path)}: ${messageOf(thrown)}`);
   }
-  const bom = bytes[0] << 8 | bytes[1];
-  const encoding = bom === 0xfffe ? "utf-16le" : bom === 0xfeff ? "utf-16be" : "utf-8";
+  const encoding = utf16ByMark(bytes) ?? "utf-8";
   const [password] = new TextDecoder(encoding).decode(bytes).split(/\r|\n/);
   if (password === "") throw new UsageError(`The first line of ${quote(path)} has no password.`);
   return password;

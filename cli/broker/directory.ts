@@ -1,7 +1,8 @@
 /** The tree of registered topics, and the listing of each directory in it. */
 
 import { decodeJson } from "../../src/qth/payload.ts";
-import { checkEntry, type Entry, isObject, type Topics } from "./registrations.ts";
+import { isPlainObject } from "../../src/value/shape.ts";
+import { checkEntry, type Entry, type Topics } from "./registrations.ts";
 
 const SUBDIRECTORY = { behaviour: "DIRECTORY", description: "A subdirectory.", client_id: null };
 
@@ -96,7 +97,7 @@ export class Directory {
 function readListing(payload: Uint8Array): [string, unknown[]][] | undefined {
   try {
     const listing = decodeJson(payload);
-    if (isObject(listing) && Object.values(listing).every(Array.isArray)) {
+    if (isPlainObject(listing) && Object.values(listing).every(Array.isArray)) {
       return Object.entries(listing) as [string, unknown[]][];
     }
   } catch {
@@ -105,7 +106,7 @@ function readListing(payload: Uint8Array): [string, unknown[]][] | undefined {
 }
 
 function sortKeys(_: string, content: unknown): unknown {
-  if (!isObject(content)) return content;
+  if (!isPlainObject(content)) return content;
   return Object.fromEntries(Object.keys(content).sort().map((key) => [key, content[key]]));
 }
 
@@ -125,7 +126,7 @@ export function listedClients(listings: ReadonlyMap<string, Uint8Array>): Map<st
   for (const [path, payload] of listings) {
     for (const [name, entries] of readListing(payload) ?? []) {
       for (const entry of entries) {
-        if (!isObject(entry) || typeof entry.client_id !== "string") continue;
+        if (!isPlainObject(entry) || typeof entry.client_id !== "string") continue;
         const topics = clients.get(entry.client_id) ?? new Map();
         try {
           clients.set(entry.client_id, topics.set(path + name, checkEntry(path + name, entry)));

@@ -2,14 +2,13 @@
 
 import { type ClientOptions, peerOf } from "../../src/qth/client.ts";
 import { encodeText, NO_BYTES, sameBytes } from "../../src/qth/payload.ts";
-import { CLIENTS_PREFIX } from "../../src/qth/topics.ts";
+import { CLIENTS_PREFIX, LISTINGS_PREFIX } from "../../src/qth/topics.ts";
 import type { QoS } from "../../src/qth/transport.ts";
 import { quote } from "../../src/value/printable.ts";
 import { Directory, listedClients, sameListing } from "./directory.ts";
 import {
   isProperty,
   isReserved,
-  LISTINGS_PREFIX,
   readRegistration,
   skipped,
   type Topics,

@@ -1,12 +1,10 @@
 /** Reads what clients say at `meta/clients/<id>`, none of which can be trusted to be well formed. */
 
 import { decodeJson, encodeJson, NO_BYTES, stringifyJson } from "../../src/qth/payload.ts";
-import { checkTopic, CLIENTS_PREFIX } from "../../src/qth/topics.ts";
+import { checkTopic, CLIENTS_PREFIX, LISTINGS_PREFIX } from "../../src/qth/topics.ts";
 import type { Outgoing } from "../../src/qth/transport.ts";
 import { messageOf, quote } from "../../src/value/printable.ts";
-
-/** Where the listings are; a directory's path follows. */
-export const LISTINGS_PREFIX = "meta/ls/";
+import { isPlainObject } from "../../src/value/shape.ts";
 
 /** A listing's topic has two levels more, and aedes drops the link of a client that goes past 100. */
 const MAX_LEVELS = 98;
@@ -20,11 +18,6 @@ export interface Entry {
 
 /** A client's entries, by topic. */
 export type Topics = ReadonlyMap<string, Entry>;
-
-/** Whether JSON content is an object. */
-export function isObject(content: unknown): content is Record<string, unknown> {
-  return typeof content === "object" && content !== null && !Array.isArray(content);
-}
 
 /** Whether an entry is of a property, as opposed to an event. */
 export function isProperty(entry: Entry): boolean {
@@ -44,7 +37,7 @@ export function checkEntry(topic: string, entry: unknown): Entry {
     throw new RangeError(`it is over the limit of ${MAX_LEVELS} levels`);
   }
   checkTopic(LISTINGS_PREFIX + topic);
-  if (!isObject(entry)) throw new TypeError(`${quote(entry, 60)} is not an object`);
+  if (!isPlainObject(entry)) throw new TypeError(`${quote(entry, 60)} is not an object`);
   const { behaviour, delete_on_unregister: deletes } = entry;
   if (typeof behaviour !== "string" || !BEHAVIOUR.test(behaviour)) {
     throw new TypeError(`${quote(behaviour, 60)} is not a Qth behaviour`);
@@ -74,9 +67,11 @@ export function readRegistration(
 ): Topics {
   const registration = decodeJson(payload);
   if (clientId === "") throw new TypeError("a client needs an id");
-  if (!isObject(registration)) throw new TypeError(`${quote(registration, 60)} is not an object`);
+  if (!isPlainObject(registration)) {
+    throw new TypeError(`${quote(registration, 60)} is not an object`);
+  }
   checkDescription(registration);
-  if (!isObject(registration.topics)) {
+  if (!isPlainObject(registration.topics)) {
     throw new TypeError(`its topics must be an object, but are ${quote(registration.topics, 60)}`);
   }
   const topics = new Map<string, Entry>();

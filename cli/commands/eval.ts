@@ -4,7 +4,7 @@ import { ensureValue, NoValue } from "../../mod.ts";
 import { allSettled } from "../../src/qth/lifecycle.ts";
 import { stringifyJson } from "../../src/qth/payload.ts";
 import { messageOf, printable } from "../../src/value/printable.ts";
-import { shapeOf } from "../../src/value/shape.ts";
+import { hasValues } from "../../src/value/shape.ts";
 import { type Invocation, UsageError } from "../command.ts";
 import { connectionOptions } from "../connection_flags.ts";
 import { durationFlag, integerFlag } from "../flag_values.ts";
@@ -15,14 +15,10 @@ import { captureConsole, plainOutput } from "../repl/plain_output.ts";
 import { Session } from "../repl/session.ts";
 import { onEndSignal } from "../repl/signals.ts";
 
-function isLive(x: unknown): boolean {
-  return shapeOf([x]).nodes.length > 0;
-}
-
 /** What the last statement gave or defined. A binding has nothing to print. */
 function resultOf({ run, names }: Outcome): unknown {
   const result = run.result ? run.result[0] : run.values.get(names[0]);
-  return run.sinks.length > 0 && !isLive(result) ? undefined : result;
+  return run.sinks.length > 0 && !hasValues(result) ? undefined : result;
 }
 
 /** Prints the result until `count` lines are out or `stopper` stops it. */
@@ -52,8 +48,8 @@ async function follow(
     print(value.value);
     value.onValueChanged(print);
   }
-  const writes = outcomes.flatMap(({ run }) => run.sinks).some(({ source }) => isLive(source));
-  if (writes || isLive(result)) await stopped;
+  const writes = outcomes.flatMap(({ run }) => run.sinks).some(({ source }) => hasValues(source));
+  if (writes || hasValues(result)) await stopped;
 }
 
 export async function main({ args: [text], flags }: Invocation): Promise<number> {

@@ -1,7 +1,7 @@
 /** `qth-yarp ls`. */
 
 import { printable, quote } from "../../src/value/printable.ts";
-import type { Invocation } from "../command.ts";
+import { asUsage, type Invocation } from "../command.ts";
 import {
   directoryPath,
   type Item,
@@ -13,7 +13,6 @@ import { indentJson } from "../shell/json_text.ts";
 import type { Link } from "../shell/link.ts";
 import { listingLines } from "../shell/listing_text.ts";
 import { note } from "../shell/output.ts";
-import { asUsage } from "../shell/request.ts";
 import { readRetained } from "../shell/retained.ts";
 import { inSession } from "../shell/session.ts";
 

@@ -1,20 +1,20 @@
 /** `qth-yarp record` */
 
+import { randomSuffix } from "../../src/qth/client_id.ts";
 import { mqttConnector } from "../../src/qth/mqtt/connect.ts";
 import { logStatus } from "../../src/qth/mqtt/status.ts";
 import { checkSize, unreadable } from "../../src/qth/payload.ts";
 import { untilSignalled } from "../../src/qth/runner.ts";
 import { checkFilter, checkTopic } from "../../src/qth/topics.ts";
-import type { Invocation } from "../command.ts";
+import { asUsage, type Invocation } from "../command.ts";
 import { connectionOptions } from "../connection_flags.ts";
 import { formatEntry, type LogEntry } from "../recording/entry.ts";
 import { Recorder } from "../recording/recorder.ts";
 import { note, Output } from "../shell/output.ts";
-import { asUsage } from "../shell/request.ts";
 
 export async function main({ args, flags }: Invocation): Promise<number> {
   asUsage(() => args.forEach(checkFilter));
-  const clientId = `qth-yarp-record-${crypto.randomUUID().slice(0, 8).toUpperCase()}`;
+  const clientId = `qth-yarp-record-${randomSuffix()}`;
   const session = { clientId, options: connectionOptions(flags) };
   const ended = Promise.withResolvers<void>();
   let failure: unknown;

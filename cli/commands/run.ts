@@ -2,8 +2,8 @@
 
 import { basename, resolve } from "node:path";
 import type { Connector } from "../../src/qth/transport.ts";
-import { messageOf, printable, quote } from "../../src/value/printable.ts";
-import { type Flags, type Invocation, textFlag, UsageError } from "../command.ts";
+import { printable, quote } from "../../src/value/printable.ts";
+import { asUsage, type Flags, type Invocation, textFlag, UsageError } from "../command.ts";
 import { describePublish, dryRun } from "../dry_run.ts";
 import { durationFlag, integerFlag } from "../flag_values.ts";
 import type { Script } from "../sandbox/instance.ts";
@@ -34,15 +34,6 @@ function checkFlags(flags: Flags, scripts: number): void {
   if (has("--timeout") && !has("--once")) throw new UsageError("--timeout needs --once.");
   if (has("--replay") && scripts > 1) {
     throw new UsageError(`--replay takes one script, but was given ${scripts}.`);
-  }
-}
-
-/** Turns a failure into a fault of the command line. */
-function asUsage<T>(action: () => T, advice = ""): T {
-  try {
-    return action();
-  } catch (thrown) {
-    throw new UsageError(messageOf(thrown) + advice);
   }
 }
 

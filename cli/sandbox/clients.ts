@@ -1,5 +1,6 @@
 /** What a script may decide about its own clients. */
 
+import { suffixOf } from "../../src/qth/client_id.ts";
 import { CLIENTS_PREFIX } from "../../src/qth/topics.ts";
 import type { ConnectionOptions } from "../../src/qth/transport.ts";
 import { quote } from "../../src/value/printable.ts";
@@ -9,7 +10,7 @@ import { flagFor, mayPublish } from "./topic_grants.ts";
 const TUNING = ["keepalive", "willDelay", "sessionExpiry", "queueLimit"];
 
 function isIssued(clientId: string, idSeed: number): boolean {
-  const suffix = clientId.match(/-([0-9A-F]{8})$/)?.[1];
+  const suffix = suffixOf(clientId);
   return suffix !== undefined && (parseInt(suffix, 16) - idSeed) >>> 0 <= MAX_CLIENTS;
 }
 

@@ -1,5 +1,6 @@
 /** Enforces a script's topic grants, as a layer over the transport seam. */
 
+import { withoutSuffix } from "../../src/qth/client_id.ts";
 import { isUnregisterAction } from "../../src/qth/ownership.ts";
 import type { TopicEntry } from "../../src/qth/registration.ts";
 import { CLIENTS_PREFIX, hasWildcard } from "../../src/qth/topics.ts";
@@ -16,10 +17,6 @@ import { flagFor, mayPublish, maySubscribe, refusal } from "./topic_grants.ts";
 
 function refuse(text: string): Promise<never> {
   return Promise.reject(new PublishError("refused", text));
-}
-
-function withoutSuffix(topic: string): string {
-  return topic.replace(/-[0-9A-F]{8}$/, "");
 }
 
 /** Wraps a connector so that it refuses what the grants do not cover. It trusts the client's id. */

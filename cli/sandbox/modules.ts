@@ -2,6 +2,7 @@
 
 import { dirname, isAbsolute, relative, resolve, sep } from "node:path";
 import { fileURLToPath } from "node:url";
+import { utf16ByMark } from "../../src/storage/byte_order_mark.ts";
 import { messageOf, printable, quote } from "../../src/value/printable.ts";
 
 const MAX_BYTES = 16 * 1024 * 1024;
@@ -25,8 +26,7 @@ export function realPath(path: string): string {
 }
 
 function decode(bytes: Uint8Array): string {
-  const mark = bytes[0] << 8 | bytes[1];
-  const encoding = mark === 0xfffe ? "utf-16le" : mark === 0xfeff ? "utf-16be" : "utf-8";
+  const encoding = utf16ByMark(bytes) ?? "utf-8";
   const text = new TextDecoder(encoding).decode(bytes);
   try {
     new TextDecoder(encoding, { fatal: true }).decode(bytes);

@@ -1,13 +1,12 @@
 /** What is in a directory: the registrar's word, or the retained topics where none runs. */
 
-import { checkTopic } from "../../src/qth/topics.ts";
+import { checkTopic, LISTINGS_PREFIX } from "../../src/qth/topics.ts";
 import { printable } from "../../src/value/printable.ts";
 import {
   addEntry,
   type Entries,
   type Entry,
   hasRegistrar,
-  LISTINGS_PREFIX,
   parseListing,
   readRegistrations,
 } from "./entries.ts";

@@ -1,12 +1,10 @@
 /** Reads registrations and listings. Anyone can publish them, so what is malformed is left out. */
 
 import { decodeText } from "../../src/qth/payload.ts";
-import { checkTopic, CLIENTS_PREFIX } from "../../src/qth/topics.ts";
+import { checkTopic, CLIENTS_PREFIX, LISTINGS_PREFIX } from "../../src/qth/topics.ts";
+import { isPlainObject } from "../../src/value/shape.ts";
 import { parseKeepingDigits } from "./json_text.ts";
 import { readRetained, type Subscriber } from "./retained.ts";
-
-/** Where the registrar publishes; a directory's path follows. It also registers this very topic. */
-export const LISTINGS_PREFIX = "meta/ls/";
 
 /** What is said of a topic or directory, spelt as in a listing. Its text may not be printable. */
 export interface Entry {
@@ -26,21 +24,17 @@ export function addEntry(entries: Entries, key: string, entry: Entry): void {
   else entries.set(key, [entry]);
 }
 
-function isObject(content: unknown): content is Record<string, unknown> {
-  return typeof content === "object" && content !== null && !Array.isArray(content);
-}
-
 function objectIn(payload: Uint8Array): Record<string, unknown> | undefined {
   try {
     const content = parseKeepingDigits(decodeText(payload));
-    return isObject(content) ? content : undefined;
+    return isPlainObject(content) ? content : undefined;
   } catch {
     return undefined;
   }
 }
 
 function entryFrom(content: unknown, owner?: string): Entry | undefined {
-  if (!isObject(content) || typeof content.behaviour !== "string") return undefined;
+  if (!isPlainObject(content) || typeof content.behaviour !== "string") return undefined;
   const text = (field: unknown): string | null => typeof field === "string" ? field : null;
   return {
     ...content,
@@ -81,7 +75,7 @@ export async function readRegistrations(source: Subscriber): Promise<Entries> {
   const entries: Entries = new Map();
   for (const [at, payload] of await readRetained(source, `${CLIENTS_PREFIX}+`).catch(() => [])) {
     const topics = objectIn(payload)?.topics;
-    for (const [topic, content] of isObject(topics) ? Object.entries(topics) : []) {
+    for (const [topic, content] of isPlainObject(topics) ? Object.entries(topics) : []) {
       const entry = entryFrom(content, at.slice(CLIENTS_PREFIX.length));
       if (entry && entry.behaviour !== "DIRECTORY" && isTopic(topic)) {
         addEntry(entries, topic, entry);

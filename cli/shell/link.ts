@@ -1,5 +1,6 @@
 /** A shell command's connection. Unlike a script's, it has someone waiting, and so it gives up. */
 
+import { randomSuffix } from "../../src/qth/client_id.ts";
 import { mqttConnector } from "../../src/qth/mqtt/connect.ts";
 import { resolveSettings } from "../../src/qth/mqtt/settings.ts";
 import type { Status, Trouble } from "../../src/qth/mqtt/status.ts";
@@ -9,11 +10,10 @@ import { type Connector, type Outgoing, PublishError } from "../../src/qth/trans
 import { systemClock } from "../../src/time/clock.ts";
 import { onError } from "../../src/value/errors.ts";
 import { quote } from "../../src/value/printable.ts";
-import { type Flags, textFlag, UsageError } from "../command.ts";
+import { asUsage, type Flags, textFlag, UsageError } from "../command.ts";
 import { connectionOptions } from "../connection_flags.ts";
 import { durationFlag } from "../flag_values.ts";
 import { type Connection, visit } from "./connection.ts";
-import { asUsage } from "./request.ts";
 import type { Subscriber } from "./retained.ts";
 
 /** How long the broker has for each step, in milliseconds, unless `--timeout` says otherwise. */
@@ -51,7 +51,7 @@ export function atMost<T>(limit: number, promise: Promise<T>): Promise<T | undef
 
 function clientIdFrom(flags: Flags): string {
   const id = textFlag(flags, "clientId") ??
-    `${NAME}-${crypto.randomUUID().slice(0, 8).toUpperCase()}`;
+    `${NAME}-${randomSuffix()}`;
   if (/^[^/+#\p{Cc}]{1,1000}$/u.test(id)) return id;
   throw new UsageError(`--client-id must be a name without /, + or #, but is ${quote(id)}.`);
 }

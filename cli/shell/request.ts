@@ -2,8 +2,7 @@
 
 import type { Behaviour, TopicEntry } from "../../src/qth/registration.ts";
 import { checkFilter, checkTopic } from "../../src/qth/topics.ts";
-import { messageOf } from "../../src/value/printable.ts";
-import { type Flags, textFlag, UsageError } from "../command.ts";
+import { asUsage, type Flags, textFlag, UsageError } from "../command.ts";
 import { integerFlag } from "../flag_values.ts";
 import { parseKeepingDigits } from "./json_text.ts";
 import { checkedJson } from "./values.ts";
@@ -33,15 +32,6 @@ const REGISTERS_AS: Partial<Record<Action, Behaviour>> = {
   watch: "EVENT-N:1",
   send: "EVENT-1:N",
 };
-
-/** Runs one of the library's checks, whose complaint is here about the command line. */
-export function asUsage<T>(check: () => T): T {
-  try {
-    return check();
-  } catch (thrown) {
-    throw new UsageError(messageOf(thrown));
-  }
-}
 
 function entryFor(action: Action, flags: Flags): TopicEntry | undefined {
   const description = textFlag(flags, "description");

@@ -3,6 +3,7 @@ import { listen } from "../value/engine.ts";
 import { quote } from "../value/printable.ts";
 import { nodeOf, type Value } from "../value/value.ts";
 import { type Callback, Callbacks } from "./callbacks.ts";
+import { randomSuffix } from "./client_id.ts";
 import { checkOptions } from "./options.ts";
 import { Empty, encodeJson, unwritable } from "./payload.ts";
 import { Peer } from "./peer.ts";
@@ -114,9 +115,7 @@ export class Client {
     checkOptions(options, CLIENT_OPTIONS, "Client");
     const { makeClientIdUnique = true, qos = 2, ...connection } = options;
     const runner = getRunner();
-    const suffix = makeClientIdUnique
-      ? `-${runner.idSuffix?.(id) ?? crypto.randomUUID().slice(0, 8).toUpperCase()}`
-      : "";
+    const suffix = makeClientIdUnique ? `-${runner.idSuffix?.(id) ?? randomSuffix()}` : "";
     const connect = connectors.get(options) ?? runner.connect;
     this.#peer = new Peer(id + suffix, id, description, qos, connection, connect);
     this.#events = new Callbacks(this.#peer, "events");

@@ -1,3 +1,4 @@
+import { withoutSuffix } from "./client_id.ts";
 import { decodeJson, NO_BYTES } from "./payload.ts";
 import { Registration } from "./registration.ts";
 import { CLIENTS_PREFIX } from "./topics.ts";
@@ -74,7 +75,7 @@ export class Presence {
       return { topics: "ours" };
     }
     if (!topic.startsWith(CLIENTS_PREFIX)) return undefined;
-    if (topic.replace(/-[0-9A-F]{8}$/, "") !== CLIENTS_PREFIX + this.name) return undefined;
+    if (withoutSuffix(topic) !== CLIENTS_PREFIX + this.name) return undefined;
     if (payload.length > 0) return void this.#namesakes.set(topic, payload);
     const topics = topicsOf(this.#namesakes.get(topic));
     this.#namesakes.delete(topic);

@@ -5,6 +5,9 @@ import { quote } from "../value/printable.ts";
 /** Where clients publish their registrations; the client's id follows. */
 export const CLIENTS_PREFIX = "meta/clients/";
 
+/** Where the registrar publishes; a directory's path follows. It also registers this very topic. */
+export const LISTINGS_PREFIX = "meta/ls/";
+
 const MAX_BYTES = 65_535;
 // Mosquitto drops the link of a client that goes past this, or that uses these characters.
 const MAX_LEVELS = 200;

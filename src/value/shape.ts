@@ -72,3 +72,8 @@ export function shapeOf(structure: object): { nodes: Node[]; template: Template 
 
   return { nodes, template: templateOf(structure) };
 }
+
+/** Whether `x` is a Value, or an array or plain object with one inside it. */
+export function hasValues(x: unknown): boolean {
+  return shapeOf([x]).nodes.length > 0;
+}

@@ -9,7 +9,7 @@ import { peerOf } from "../../../src/qth/client.ts";
 import { heardKind } from "../../../src/value/engine.ts";
 import { INITIAL } from "../../../src/value/node.ts";
 import { handle } from "../../../src/value/scope.ts";
-import { isPlainObject, shapeOf } from "../../../src/value/shape.ts";
+import { hasValues, isPlainObject } from "../../../src/value/shape.ts";
 import { currentBuilder } from "../language/mode.ts";
 import { expectRepeat } from "./outgoing.ts";
 import type { Run } from "./run.ts";
@@ -30,9 +30,7 @@ type Bind = (topic: string, source: unknown, options?: Options) => Handle;
 function deferred(kind: Sink["kind"], bind: Bind): Bind {
   return (topic, source, given = {}) => {
     const run = currentBuilder() as Run | undefined;
-    const isSound = kind === "sendEvent"
-      ? shapeOf([source]).nodes.length > 0
-      : source !== undefined;
+    const isSound = kind === "sendEvent" ? hasValues(source) : source !== undefined;
     if (run === undefined || !isSound || !isPlainObject(given)) return bind(topic, source, given);
 
     // A real binding of a silent Value stands in. It has the arguments checked and the topic registered.

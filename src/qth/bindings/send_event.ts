@@ -4,7 +4,7 @@ import { NoValue } from "../../value/no_value.ts";
 import { EVENT, SET } from "../../value/node.ts";
 import { quote } from "../../value/printable.ts";
 import { type Handle, handle } from "../../value/scope.ts";
-import { shapeOf, type Unwrapped } from "../../value/shape.ts";
+import { hasValues, type Unwrapped } from "../../value/shape.ts";
 import { checkTopic } from "../topics.ts";
 import { prepare, REGISTER_OPTIONS, type RegisterOptions, type Role } from "./binding.ts";
 import { holdEvents } from "./held_events.ts";
@@ -51,7 +51,7 @@ export function sendEvent<V>(
   options: SendEventOptions<NoInfer<Unwrapped<V>>> = {},
 ): Handle {
   checkTopic(topic);
-  if (shapeOf([value]).nodes.length === 0) {
+  if (!hasValues(value)) {
     throw new TypeError(
       `sendEvent follows a Value, and the constant ${quote(value)} would never send anything: ` +
         `to send one event now, use getDefaultQthClient().sendEvent(${quote(topic)}, …).`,

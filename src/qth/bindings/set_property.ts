@@ -2,7 +2,7 @@ import { NoValue } from "../../value/no_value.ts";
 import { contentOf, type Node } from "../../value/node.ts";
 import { quote } from "../../value/printable.ts";
 import { type Handle, handle } from "../../value/scope.ts";
-import { shapeOf, type Unwrapped } from "../../value/shape.ts";
+import { hasValues, type Unwrapped } from "../../value/shape.ts";
 import { checkTopic } from "../topics.ts";
 import { prepare, REGISTER_OPTIONS, type RegisterOptions, type Role } from "./binding.ts";
 import { placeholdersBehind, whenStarted } from "./placeholders.ts";
@@ -59,7 +59,7 @@ export function setProperty<V>(
   const { peer } = binding;
   const { ignoreNoValue = true } = options;
   // All of this client's start-up counts, since a listener may carry a retained value here too.
-  const cohorts = shapeOf([value]).nodes.length > 0 ? [...peer.inbox.starting] : [];
+  const cohorts = hasValues(value) ? [...peer.inbox.starting] : [];
   /** The first write, while it waits. */
   let first: unknown[] = [];
   const held = { topic, supersede: (): unknown => first = [] };

@@ -2,6 +2,7 @@
 
 import type { Packet } from "mqtt";
 import { messageOf, printable } from "../../value/printable.ts";
+import { suffixOf } from "../client_id.ts";
 import type { Session } from "../transport.ts";
 import { type Certificates, readCertificates } from "./certificates.ts";
 import { type Library, Link } from "./link.ts";
@@ -156,7 +157,7 @@ export class Dialer {
     clearTimeout(this.#timer);
     this.#shortLived = lasted > NAMESAKE_RETRY || !isHangUp(ending) ? 0 : this.#shortLived + 1;
     const takenOver = ending.code === SESSION_TAKEN_OVER;
-    const suspect = this.#shortLived >= 3 && !/-[0-9A-F]{8}$/.test(clientId);
+    const suspect = this.#shortLived >= 3 && suffixOf(clientId) === undefined;
     const kept = this.#link!.version === 5 && !takenOver;
     const expiry = this.#link!.offers.sessionExpiryInterval ?? settings.sessionExpiry;
     this.#resumableUntil = kept ? now + Math.min(expiry, settings.sessionExpiry) * 1000 : -Infinity;
