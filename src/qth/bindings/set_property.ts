@@ -1,5 +1,5 @@
 import { NoValue } from "../../value/no_value.ts";
-import { contentOf, type Node } from "../../value/node.ts";
+import { contentOf, DISPOSED, type Node } from "../../value/node.ts";
 import { quote } from "../../value/printable.ts";
 import { type Handle, handle } from "../../value/scope.ts";
 import { hasValues, type Unwrapped } from "../../value/shape.ts";
@@ -86,7 +86,11 @@ export function setProperty<V>(
     whenStarted(
       () =>
         cohorts.find(({ waiting }) => waiting) ?? placeholdersBehind(node)?.values().next().value,
-      release,
+      () => {
+        // A disposed property tells no listener that it has withdrawn its placeholder.
+        if (node.flags & DISPOSED) first = first.map(() => contentOf(node));
+        release();
+      },
     );
   });
 }

@@ -48,6 +48,14 @@ export function feed(value: Value, binding: Binding, reader: Reader): void {
     },
   };
   const { cohort, stop } = peer.watch(watcher);
-  if (reader.isProperty) markPlaceholder(node, cohort);
-  Object.assign(notesOf(node), { label: binding.label, cleanups: [stop, register(binding)] });
+  const cleanups = [stop, register(binding)];
+  if (reader.isProperty) {
+    markPlaceholder(node, cohort);
+    // Disposed this early it never learns the truth, so its followers must not keep the placeholder.
+    cleanups.push(() => {
+      const isFollowed = node.dependents !== undefined || node.notes!.feeds?.length;
+      if (cohort.waiting && isFollowed) write(node, INITIAL, NoValue);
+    });
+  }
+  Object.assign(notesOf(node), { label: binding.label, cleanups });
 }

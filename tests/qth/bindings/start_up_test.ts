@@ -115,6 +115,25 @@ Deno.test("a refused subscription is reported, and its placeholder is not publis
   assert.match(qth.faults.join(), /refused forbidden\/in/);
 });
 
+Deno.test("a property disposed before the broker answers has no placeholder published", async () => {
+  await using qth = rig({ a: "25", b: "25", c: "25" });
+  const [a, b, unused] = [getProperty("a", 19), getProperty("b", 19), getProperty("c", 19)];
+  setProperty("direct", a);
+  setProperty("derived", b.add(1));
+  for (const property of [a, b, unused]) property.dispose();
+  await qth.connect();
+  assert.deepEqual([qth.sent("direct"), qth.sent("derived"), unused.value], [[], [], 19]);
+});
+
+Deno.test("a property disposed after the broker answers keeps its content", async () => {
+  await using qth = rig({ in: "25" });
+  const property = getProperty("in", 19);
+  const next = property.add(1);
+  await qth.connect();
+  property.dispose();
+  assert.deepEqual([property.value, next.value], [25, 26]);
+});
+
 Deno.test("closing waits for first writes, and reports those that never could go", async () => {
   await using qth = rig({ in: "25" });
   setProperty("out", getProperty("in", 19));
