@@ -1,7 +1,7 @@
 /** The flags that say which broker to use, shared by every command that connects. */
 
 import type { ConnectionOptions } from "../src/qth/transport.ts";
-import { utf16ByMark } from "../src/storage/byte_order_mark.ts";
+import { utf16ByMark } from "../src/storage/utf16.ts";
 import { messageOf, quote } from "../src/value/printable.ts";
 import { type Flag, type Flags, textFlag, UsageError } from "./command.ts";
 import { durationFlag, integerFlag } from "./flag_values.ts";

@@ -1,8 +1,8 @@
 /** Reads flags whose values are numbers or durations. */
 
 import { milliseconds } from "../src/time/duration.ts";
-import { messageOf, quote } from "../src/value/printable.ts";
-import { type Flags, textFlag, UsageError } from "./command.ts";
+import { quote } from "../src/value/printable.ts";
+import { asUsage, type Flags, textFlag, UsageError } from "./command.ts";
 
 function spelling(name: string): string {
   return `--${name.replace(/[A-Z]/g, (capital) => `-${capital.toLowerCase()}`)}`;
@@ -28,9 +28,6 @@ export function integerFlag(
 export function durationFlag(flags: Flags, name: string): number | undefined {
   const text = textFlag(flags, name);
   if (text === undefined) return undefined;
-  try {
-    return milliseconds(/^(\d+\.?\d*|\.\d+)$/.test(text) ? Number(text) : text, spelling(name));
-  } catch (thrown) {
-    throw new UsageError(messageOf(thrown));
-  }
+  const duration = /^(\d+\.?\d*|\.\d+)$/.test(text) ? Number(text) : text;
+  return asUsage(() => milliseconds(duration, spelling(name)));
 }

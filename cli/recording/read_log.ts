@@ -1,6 +1,7 @@
 /** Reads a traffic log as a stream, however an editor or a shell saved it. */
 
 import { Buffer } from "node:buffer";
+import { utf16OfJson } from "../../src/storage/utf16.ts";
 import { messageOf, quote } from "../../src/value/printable.ts";
 import { type LogEntry, parseEntry, parseLine } from "./entry.ts";
 
@@ -25,16 +26,6 @@ export interface ReadLogOptions {
   onCutOff?(notice: string): void;
 }
 
-/** Windows PowerShell's `>` writes UTF-16. Without a BOM, the NUL of the first character shows it. */
-function utf16Decoder([first, second]: Uint8Array): TextDecoder | undefined {
-  if (first === 0xff && second === 0xfe || first > 0 && second === 0) {
-    return new TextDecoder("utf-16le");
-  }
-  if (first === 0xfe && second === 0xff || first === 0 && second > 0) {
-    return new TextDecoder("utf-16be");
-  }
-}
-
 async function* asUtf8(
   source: AsyncIterable<Uint8Array>,
   onProgress: ReadLogOptions["onProgress"],
@@ -49,7 +40,8 @@ async function* asUtf8(
     if (head) {
       chunk = head = Buffer.concat([head, chunk]);
       if (head.length < 2) continue;
-      utf16 = utf16Decoder(head);
+      const encoding = utf16OfJson(head);
+      if (encoding) utf16 = new TextDecoder(encoding);
       head = undefined;
     }
     yield unify(utf16 ? encoder.encode(utf16.decode(chunk, { stream: true })) : chunk);

@@ -2,7 +2,7 @@
 
 import { dirname, isAbsolute, relative, resolve, sep } from "node:path";
 import { fileURLToPath } from "node:url";
-import { utf16ByMark } from "../../src/storage/byte_order_mark.ts";
+import { utf16ByMark } from "../../src/storage/utf16.ts";
 import { messageOf, printable, quote } from "../../src/value/printable.ts";
 
 const MAX_BYTES = 16 * 1024 * 1024;

@@ -3,8 +3,7 @@
 import { mqttConnector } from "../../src/qth/mqtt/connect.ts";
 import { resolveSettings } from "../../src/qth/mqtt/settings.ts";
 import type { Connector } from "../../src/qth/transport.ts";
-import { messageOf } from "../../src/value/printable.ts";
-import { type Flags, UsageError } from "../command.ts";
+import { asUsage, type Flags } from "../command.ts";
 import { connectionOptions, listeningPort } from "../connection_flags.ts";
 
 const MQTT_PORT = 1883;
@@ -26,11 +25,7 @@ export function takeEnvironment(): Readonly<Record<string, string>> {
 export function remoteUpstream(flags: Flags, variables: Record<string, string>): Upstream {
   const chosen = connectionOptions(flags);
   const environment = (name: string): string | undefined => variables[name];
-  try {
-    resolveSettings(chosen, environment);
-  } catch (thrown) {
-    throw new UsageError(messageOf(thrown));
-  }
+  asUsage(() => resolveSettings(chosen, environment));
   // It loads while the scripts' threads start. If it cannot, the transport will say so.
   import("mqtt").catch(() => {});
   return {

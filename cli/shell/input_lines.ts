@@ -2,6 +2,7 @@
 
 import { Buffer } from "node:buffer";
 import { MAX_PAYLOAD_BYTES } from "../../src/qth/payload.ts";
+import { utf16ByMark } from "../../src/storage/utf16.ts";
 import { UsageError } from "../command.ts";
 
 const LF = 10;
@@ -14,10 +15,11 @@ export interface Line {
   readonly bytes: Uint8Array;
 }
 
-function utf16Of([first, second]: Uint8Array, isJson: boolean): string | undefined {
+function utf16Of(head: Uint8Array, isJson: boolean): string | undefined {
   // JSON starts with an ASCII character, so there a NUL is as good as a byte-order mark.
-  if ((first === 0xff && second === 0xfe) || (isJson && second === 0)) return "utf-16le";
-  if ((first === 0xfe && second === 0xff) || (isJson && first === 0)) return "utf-16be";
+  if (isJson && head[1] === 0) return "utf-16le";
+  if (isJson && head[0] === 0) return "utf-16be";
+  return utf16ByMark(head);
 }
 
 /** Turns UTF-16 into UTF-8, and leaves all else as it is. */

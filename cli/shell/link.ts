@@ -50,8 +50,7 @@ export function atMost<T>(limit: number, promise: Promise<T>): Promise<T | undef
 }
 
 function clientIdFrom(flags: Flags): string {
-  const id = textFlag(flags, "clientId") ??
-    `${NAME}-${randomSuffix()}`;
+  const id = textFlag(flags, "clientId") ?? `${NAME}-${randomSuffix()}`;
   if (/^[^/+#\p{Cc}]{1,1000}$/u.test(id)) return id;
   throw new UsageError(`--client-id must be a name without /, + or #, but is ${quote(id)}.`);
 }

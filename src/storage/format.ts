@@ -3,6 +3,7 @@
 import { messageOf, quote } from "../value/printable.ts";
 import { isPlainObject } from "../value/shape.ts";
 import { fromTagged, toTagged } from "./tagged.ts";
+import { utf16OfJson } from "./utf16.ts";
 
 const VERSION = 1;
 
@@ -15,17 +16,10 @@ export function encodeState(content: unknown): Uint8Array {
   return new TextEncoder().encode(`${text}\n`);
 }
 
-/** JSON starts with an ASCII character, so UTF-16 shows by a zero byte even if it has no BOM. */
-function encodingOf([first, second]: Uint8Array): string {
-  if ((first === 0xff && second === 0xfe) || (first !== 0 && second === 0)) return "utf-16le";
-  if ((first === 0xfe && second === 0xff) || (first === 0 && second !== 0)) return "utf-16be";
-  return "utf-8";
-}
-
 function parse(bytes: Uint8Array): unknown {
   let text: string;
   try {
-    text = new TextDecoder(encodingOf(bytes), { fatal: true }).decode(bytes);
+    text = new TextDecoder(utf16OfJson(bytes) ?? "utf-8", { fatal: true }).decode(bytes);
   } catch (cause) {
     throw new TypeError("it is neither UTF-8 nor UTF-16", { cause });
   }
