@@ -9,7 +9,9 @@
 
 export * from "./src/value/mod.ts";
 export * from "./src/operators/mod.ts";
+export * from "./src/combinators/mod.ts";
 export * from "./src/time/mod.ts";
 export * from "./src/storage/mod.ts";
 export * from "./src/qth/mod.ts";
+export * from "./src/devices/mod.ts";
 export * from "./src/testing/mod.ts";

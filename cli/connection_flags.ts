@@ -1,6 +1,6 @@
 /** The flags that say which broker to use, shared by every command that connects. */
 
-import type { ConnectionOptions } from "../src/qth/transport.ts";
+import type { ConnectionOptions } from "../src/mqtt/transport.ts";
 import { utf16ByMark } from "../src/storage/utf16.ts";
 import { messageOf, quote } from "../src/value/printable.ts";
 import { type Flag, type Flags, textFlag, UsageError } from "./command.ts";

@@ -1,7 +1,7 @@
 /** A dry run: the broker is heard for real, and what would be said to it is only shown. */
 
-import { Router } from "../src/qth/topics.ts";
-import type { Connector, Outgoing, TransportListener } from "../src/qth/transport.ts";
+import { Router } from "../src/mqtt/topics.ts";
+import type { Connector, Outgoing, TransportListener } from "../src/mqtt/transport.ts";
 import { printable } from "../src/value/printable.ts";
 
 interface Route {

@@ -8,8 +8,8 @@
 import { messageOf, printable } from "../src/value/printable.ts";
 import { UsageError } from "./command.ts";
 import { parse } from "./parse.ts";
-import { COMMANDS } from "./specs/all.ts";
-import { TOPIC_COMMAND } from "./specs/shell.ts";
+import { COMMANDS } from "./commands/all.ts";
+import { TOPIC_COMMAND } from "./commands/shell/commands.ts";
 
 async function main(words: readonly string[]): Promise<number> {
   const parsed = parse(COMMANDS, words, TOPIC_COMMAND);

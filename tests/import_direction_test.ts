@@ -7,10 +7,14 @@ const SRC = new URL("../src/", import.meta.url);
 const ALLOWED: Record<string, string[]> = {
   value: [],
   operators: ["value"],
+  combinators: ["value", "operators"],
   time: ["value"],
   storage: ["value", "time"],
-  qth: ["value", "time"],
-  testing: ["value", "time", "storage", "qth"],
+  mqtt: ["value", "time", "qth"],
+  qth: ["value", "time", "mqtt"],
+  devices: ["value", "operators", "combinators", "time", "mqtt", "qth"],
+  trace: ["value", "time", "mqtt", "qth"],
+  testing: ["value", "time", "storage", "mqtt", "qth"],
 };
 
 Deno.test("imports between the library's folders run one way", () => {

@@ -1,7 +1,7 @@
 /** Where the embedded broker's messages meet: the retained ones, and the clients in this process. */
 
-import { hasWildcard, matches, Router } from "../../src/qth/topics.ts";
-import type { Connector, Incoming } from "../../src/qth/transport.ts";
+import { hasWildcard, matches, Router } from "../../src/mqtt/topics.ts";
+import type { Connector, Incoming } from "../../src/mqtt/transport.ts";
 import { quote } from "../../src/value/printable.ts";
 import type { DataFolder } from "./data_folder.ts";
 

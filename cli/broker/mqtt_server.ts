@@ -15,8 +15,8 @@ import type { Socket } from "node:net";
 import { Aedes, type AedesOptions, type Client, type PublishPacket } from "aedes";
 import type { Packet } from "mqtt-packet";
 import { checkSize } from "../../src/qth/payload.ts";
-import { checkTopic } from "../../src/qth/topics.ts";
-import type { Incoming } from "../../src/qth/transport.ts";
+import { checkTopic } from "../../src/mqtt/topics.ts";
+import type { Incoming } from "../../src/mqtt/transport.ts";
 import { messageOf, quote } from "../../src/value/printable.ts";
 import { type Exchange, noSharing } from "./exchange.ts";
 

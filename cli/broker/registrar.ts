@@ -1,9 +1,9 @@
 /** The Qth registrar: it keeps the listings, and carries out the last wishes of clients that leave. */
 
-import { type ClientOptions, peerOf } from "../../src/qth/client.ts";
+import { type ClientOptions, coreOf } from "../../src/qth/client.ts";
 import { encodeText, NO_BYTES, sameBytes } from "../../src/qth/payload.ts";
-import { CLIENTS_PREFIX, LISTINGS_PREFIX } from "../../src/qth/topics.ts";
-import type { QoS } from "../../src/qth/transport.ts";
+import { CLIENTS_PREFIX, LISTINGS_PREFIX } from "../../src/qth/meta_topics.ts";
+import type { QoS } from "../../src/mqtt/transport.ts";
 import { quote } from "../../src/value/printable.ts";
 import { Directory, listedClients, sameListing } from "./directory.ts";
 import {
@@ -31,10 +31,10 @@ export interface Registrar extends AsyncDisposable {
 /** Starts a registrar, which reconnects until it is closed. Its faults go to `onError`. */
 export function startRegistrar(options: ClientOptions, grace: number = GRACE): Registrar {
   const client = serviceClient("qth_registrar", "Keeps the directory of Qth topics.", options);
-  const peer = peerOf(client);
+  const core = coreOf(client);
   const ready = Promise.withResolvers<void>();
   const refused = Promise.withResolvers<never>();
-  refused.promise.catch(() => {}); // The peer has reported it.
+  refused.promise.catch(() => {}); // The core has reported it.
   const directory = new Directory();
   /** Every client with a registration on the broker, even a malformed one. */
   const present = new Set<string>();
@@ -58,7 +58,7 @@ export function startRegistrar(options: ClientOptions, grace: number = GRACE): R
     receive: (rest: string, payload: Uint8Array) => void,
     synced?: () => void,
   ): () => void {
-    return peer.watch({
+    return core.watch({
       subscription: { filter: prefix + wildcard, qos },
       isProperty: true,
       writesValues: false,
@@ -73,7 +73,7 @@ export function startRegistrar(options: ClientOptions, grace: number = GRACE): R
   }
 
   function heard(clientId: string, payload: Uint8Array): void {
-    const skip = (error: Error): void => peer.tally.report(`registration ${clientId}`, error);
+    const skip = (error: Error): void => core.tally.report(`registration ${clientId}`, error);
     if (payload.length > 0) {
       present.add(clientId);
       missing.delete(clientId);
@@ -100,10 +100,10 @@ export function startRegistrar(options: ClientOptions, grace: number = GRACE): R
         if (isReserved(topic)) throw new Error("no client may have it write there");
         // A script that is restarted after a crash can be back before its old will is published.
         if (action.retain && directory.entriesOf(topic).some(isProperty)) continue;
-        peer.publish(action);
+        core.publish(action);
       } catch (thrown) {
         const what = `the unregister action of the client ${quote(clientId)} on ${quote(topic)}`;
-        peer.tally.report(`action ${clientId}`, skipped(what, thrown));
+        core.tally.report(`action ${clientId}`, skipped(what, thrown));
       }
     }
   }
@@ -116,9 +116,9 @@ export function startRegistrar(options: ClientOptions, grace: number = GRACE): R
       if (sameBytes(payload, held.get(path) ?? NO_BYTES)) return;
       if (json === undefined) held.delete(path);
       else held.set(path, payload);
-      return peer.publish({ topic, payload, retain: true, qos: 2 });
+      return core.publish({ topic, payload, retain: true, qos: 2 });
     } catch (thrown) {
-      peer.tally.report(topic, skipped(`the listing ${quote(topic)}`, thrown));
+      core.tally.report(topic, skipped(`the listing ${quote(topic)}`, thrown));
     }
   }
 
@@ -144,7 +144,7 @@ export function startRegistrar(options: ClientOptions, grace: number = GRACE): R
     }
     // A broker that still lists a client has not just forgotten its registration: the client left.
     for (const clientId of missing) if (!started || listed.has(clientId)) depart(clientId);
-    link.defer(peer.clock.after(grace, () => {
+    link.defer(core.clock.after(grace, () => {
       for (const clientId of missing) depart(clientId);
       writeSoon();
     }, true));
@@ -167,7 +167,7 @@ export function startRegistrar(options: ClientOptions, grace: number = GRACE): R
   async function readListings(own: DisposableStack): Promise<void> {
     await new Promise((resolve) => setTimeout(resolve)); // Lets the client finish connecting.
     // Writes left over from the last link must land first, or what is read would be out of date.
-    await peer.settled();
+    await core.settled();
     if (own.disposed) return;
     const found = new Map<string, Uint8Array>();
     const note = (path: string, payload: Uint8Array): unknown =>

@@ -1,8 +1,9 @@
 /** Reads what clients say at `meta/clients/<id>`, none of which can be trusted to be well formed. */
 
 import { decodeJson, encodeJson, NO_BYTES, stringifyJson } from "../../src/qth/payload.ts";
-import { checkTopic, CLIENTS_PREFIX, LISTINGS_PREFIX } from "../../src/qth/topics.ts";
-import type { Outgoing } from "../../src/qth/transport.ts";
+import { checkTopic } from "../../src/mqtt/topics.ts";
+import { CLIENTS_PREFIX, LISTINGS_PREFIX } from "../../src/qth/meta_topics.ts";
+import type { Outgoing } from "../../src/mqtt/transport.ts";
 import { messageOf, quote } from "../../src/value/printable.ts";
 import { isPlainObject } from "../../src/value/shape.ts";
 

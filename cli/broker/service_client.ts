@@ -1,5 +1,5 @@
-import { Client, type ClientOptions, peerOf } from "../../src/qth/client.ts";
-import { openPeers } from "../../src/qth/peer.ts";
+import { Client, type ClientOptions, coreOf } from "../../src/qth/client.ts";
+import { openCores } from "../../src/qth/client_core.ts";
 
 /**
  * A Client for a service that shares its process with a script. The end of the script's `runForever`
@@ -7,6 +7,6 @@ import { openPeers } from "../../src/qth/peer.ts";
  */
 export function serviceClient(name: string, description: string, options: ClientOptions): Client {
   const client = new Client(name, description, options);
-  openPeers.delete(peerOf(client));
+  openCores.delete(coreOf(client));
   return client;
 }

@@ -1,8 +1,8 @@
 /** A small simulated house, to try things on. */
 
-import { peerOf, via } from "../../src/qth/client.ts";
+import { coreOf, via } from "../../src/qth/client.ts";
 import type { Behaviour } from "../../src/qth/registration.ts";
-import type { Connector } from "../../src/qth/transport.ts";
+import type { Connector } from "../../src/mqtt/transport.ts";
 import { getClock } from "../../src/time/clock.ts";
 import { serviceClient } from "../broker/service_client.ts";
 
@@ -88,8 +88,8 @@ export async function startHouse(connect: Connector, step = 1000): Promise<House
   }
   let cancel: () => void;
   simulate();
-  peerOf(client).onClose.add(() => cancel());
-  await peerOf(client).settled();
+  coreOf(client).onClose.add(() => cancel());
+  await coreOf(client).settled();
   const close = (): Promise<void> => client.close();
   return { close, [Symbol.asyncDispose]: close };
 }

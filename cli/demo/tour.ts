@@ -1,7 +1,7 @@
 /** The demo for when nobody is at a keyboard: the Kelvin example, run on the simulated house. */
 
 import { via } from "../../src/qth/client.ts";
-import { mqttConnector } from "../../src/qth/mqtt/connect.ts";
+import { mqttConnector } from "../../src/mqtt/connect.ts";
 import { Empty } from "../../src/qth/payload.ts";
 import { setRunner } from "../../src/qth/runner.ts";
 import { quote } from "../../src/value/printable.ts";

@@ -1,7 +1,7 @@
 /** One line of a traffic log. docs/recording.md describes the format. */
 
 import { checkSize, NO_BYTES, parseJson } from "../../src/qth/payload.ts";
-import { checkTopic } from "../../src/qth/topics.ts";
+import { checkTopic } from "../../src/mqtt/topics.ts";
 import { printable, quote } from "../../src/value/printable.ts";
 
 /** A message, and when it was seen. */

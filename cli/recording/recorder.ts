@@ -1,9 +1,9 @@
 /** Turns what a broker delivers into the entries of a log. */
 
-import type { Status } from "../../src/qth/mqtt/status.ts";
+import type { Status } from "../../src/mqtt/status.ts";
 import { NO_BYTES, sameBytes } from "../../src/qth/payload.ts";
-import { matches } from "../../src/qth/topics.ts";
-import type { Incoming, Transport, TransportListener } from "../../src/qth/transport.ts";
+import { matches } from "../../src/mqtt/topics.ts";
+import type { Incoming, Transport, TransportListener } from "../../src/mqtt/transport.ts";
 import type { LogEntry } from "./entry.ts";
 
 /** Past this many topics that are known to carry events, they are found out afresh. */

@@ -2,13 +2,13 @@
 
 import { resolve } from "node:path";
 import { NoValue } from "../../mod.ts";
-import { peerOf } from "../../src/qth/client.ts";
+import { coreOf } from "../../src/qth/client.ts";
 import { milliseconds } from "../../src/time/duration.ts";
 import { printable, quote } from "../../src/value/printable.ts";
-import { readSource } from "../sandbox/modules.ts";
-import { directoryPath, readDirectory } from "../shell/directory.ts";
-import { listingLines } from "../shell/listing_text.ts";
-import { readRetained } from "../shell/retained.ts";
+import { readSource } from "../script_modules.ts";
+import { directoryPath, readDirectory } from "../listing/directory.ts";
+import { listingLines } from "../listing/listing_text.ts";
+import { readRetained } from "../listing/retained.ts";
 import { closeNames } from "../suggest.ts";
 import { graphLines } from "./graph.ts";
 import type { Source } from "./language/place.ts";
@@ -75,11 +75,11 @@ function unquoted(text: string): string {
 }
 
 async function list(session: Session, given: string, signal: AbortSignal): Promise<string[]> {
-  const peer = peerOf(session.connect());
+  const core = coreOf(session.connect());
   const path = directoryPath(given);
   const [{ items, fromRegistrar }, values] = await fromBroker(
     session,
-    () => Promise.all([readDirectory(peer, path, { all: true }), readRetained(peer, `${path}+`)]),
+    () => Promise.all([readDirectory(core, path, { all: true }), readRetained(core, `${path}+`)]),
     signal,
   );
   if (items.length === 0 && path !== "") throw new Error(`There is nothing under ${quote(path)}.`);

@@ -1,9 +1,9 @@
 /** What Tab offers: commands, names, members, files, and topics inside strings. */
 
 import { NoValue, Value } from "../../mod.ts";
-import { peerOf } from "../../src/qth/client.ts";
+import { coreOf } from "../../src/qth/client.ts";
 import { printable } from "../../src/value/printable.ts";
-import { completeTopic } from "../shell/directory.ts";
+import { completeTopic } from "../listing/directory.ts";
 import { COMMANDS, fromBroker, pathFrom } from "./commands.ts";
 import { OWN_MEMBERS } from "./language/syntax.ts";
 import { BUILTINS, isPredefined, predefined } from "./names/builtins.ts";
@@ -86,7 +86,7 @@ function membersAt({ notebook: { table } }: Session, [first, ...path]: string[],
 
 async function topics(session: Session, prefix: string): Promise<string[]> {
   const ask = (): ReturnType<typeof completeTopic> =>
-    completeTopic(peerOf(session.connect()), prefix);
+    completeTopic(coreOf(session.connect()), prefix);
   const items = await fromBroker(session, ask, AbortSignal.timeout(2000)).catch(() => []);
   return items.map(({ path }) => path);
 }

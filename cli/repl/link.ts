@@ -1,10 +1,10 @@
 /** Chooses the session's broker: the one configured, the default one, or one of its own. */
 
-import { mqttConnector } from "../../src/qth/mqtt/connect.ts";
-import { resolveSettings } from "../../src/qth/mqtt/settings.ts";
-import type { Status } from "../../src/qth/mqtt/status.ts";
-import { CLIENTS_PREFIX } from "../../src/qth/topics.ts";
-import type { ConnectionOptions, Connector } from "../../src/qth/transport.ts";
+import { mqttConnector } from "../../src/mqtt/connect.ts";
+import { resolveSettings } from "../../src/mqtt/settings.ts";
+import type { Status } from "../../src/mqtt/status.ts";
+import { CLIENTS_PREFIX } from "../../src/qth/meta_topics.ts";
+import type { ConnectionOptions, Connector } from "../../src/mqtt/transport.ts";
 import { describePublish, dryRun } from "../dry_run.ts";
 
 /** How long the default address has to answer. */

@@ -2,14 +2,14 @@
 
 import { type Handle, scope } from "../../mod.ts";
 import { allSettled } from "../../src/qth/lifecycle.ts";
-import { inputLines } from "../shell/input_lines.ts";
+import { inputLines } from "../input_lines.ts";
 import { submit } from "./commands.ts";
 import { entriesOf, type NumberedLine } from "./entries.ts";
 import type { Link } from "./link.ts";
 import { captureConsole, plainOutput } from "./plain_output.ts";
 import { Session } from "./session.ts";
 import { showLines } from "./show.ts";
-import { onEndSignal } from "./signals.ts";
+import { onEndSignal } from "../signals.ts";
 
 /** How long a line waits for the broker to take the writes of the one before. */
 const PATIENCE = 5000;

@@ -3,7 +3,7 @@
 import { Client, Value } from "../../mod.ts";
 import { swapDefaultClient } from "../../src/qth/default_client.ts";
 import { closeAll } from "../../src/qth/lifecycle.ts";
-import { openPeers } from "../../src/qth/peer.ts";
+import { openCores } from "../../src/qth/client_core.ts";
 import { setRunner } from "../../src/qth/runner.ts";
 import { showFaults } from "./faults.ts";
 import { isEvent } from "./language/events.ts";
@@ -64,13 +64,13 @@ export class Session {
     const client = swapDefaultClient(undefined);
     const stopShowing = showFaults((lines) => this.#error(lines));
     // The clients that are open already, such as the demo house's, are not ours to close.
-    const others = [...openPeers];
-    openPeers.clear();
+    const others = [...openCores];
+    openCores.clear();
     this.#restore = () => {
       stopShowing();
       swapDefaultClient(client);
       setRunner(runner);
-      for (const peer of others) openPeers.add(peer);
+      for (const core of others) openCores.add(core);
     };
   }
 

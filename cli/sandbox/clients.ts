@@ -1,8 +1,8 @@
 /** What a script may decide about its own clients. */
 
 import { suffixOf } from "../../src/qth/client_id.ts";
-import { CLIENTS_PREFIX } from "../../src/qth/topics.ts";
-import type { ConnectionOptions } from "../../src/qth/transport.ts";
+import { CLIENTS_PREFIX } from "../../src/qth/meta_topics.ts";
+import type { ConnectionOptions } from "../../src/mqtt/transport.ts";
 import { quote } from "../../src/value/printable.ts";
 import { MAX_CLIENTS, type TopicGrants } from "./protocol.ts";
 import { flagFor, mayPublish } from "./topic_grants.ts";

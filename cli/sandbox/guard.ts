@@ -3,13 +3,14 @@
 import { withoutSuffix } from "../../src/qth/client_id.ts";
 import { isUnregisterAction } from "../../src/qth/ownership.ts";
 import type { TopicEntry } from "../../src/qth/registration.ts";
-import { CLIENTS_PREFIX, hasWildcard } from "../../src/qth/topics.ts";
+import { hasWildcard } from "../../src/mqtt/topics.ts";
+import { CLIENTS_PREFIX } from "../../src/qth/meta_topics.ts";
 import {
   type Connector,
   type Incoming,
   type Outgoing,
   PublishError,
-} from "../../src/qth/transport.ts";
+} from "../../src/mqtt/transport.ts";
 import { messageOf, quote } from "../../src/value/printable.ts";
 import type { TopicGrants } from "./protocol.ts";
 import { hasAction, readRegistration, writeRegistration } from "./registrations.ts";

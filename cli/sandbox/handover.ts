@@ -6,8 +6,8 @@
 
 import { sameBytes } from "../../src/qth/payload.ts";
 import type { TopicEntry } from "../../src/qth/registration.ts";
-import { CLIENTS_PREFIX } from "../../src/qth/topics.ts";
-import { type Connector, type Outgoing, PublishError } from "../../src/qth/transport.ts";
+import { CLIENTS_PREFIX } from "../../src/qth/meta_topics.ts";
+import { type Connector, type Outgoing, PublishError } from "../../src/mqtt/transport.ts";
 import { quote } from "../../src/value/printable.ts";
 import { readRegistration, writeRegistration } from "./registrations.ts";
 import { SharedLink, type Side, type Standing } from "./shared_link.ts";

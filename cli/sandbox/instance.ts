@@ -2,11 +2,11 @@
 
 import { dirname } from "node:path";
 import { pathToFileURL } from "node:url";
-import type { Connector } from "../../src/qth/transport.ts";
+import type { Connector } from "../../src/mqtt/transport.ts";
 import { messageOf } from "../../src/value/printable.ts";
 import { guard } from "./guard.ts";
 import { HostChannel } from "./host_channel.ts";
-import { defaultsToCommonJs, modulePath, readSource } from "./modules.ts";
+import { defaultsToCommonJs, modulePath, readSource } from "../script_modules.ts";
 import type { Output } from "./output.ts";
 import type { Grants } from "./permissions.ts";
 import type { Briefing, Logged, Milestone, Notice, Request } from "./protocol.ts";

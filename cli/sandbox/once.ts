@@ -1,9 +1,10 @@
 /** `--once`: runs a script until its retained inputs are in and its writes are out. */
 
-import { CLIENTS_PREFIX, Router } from "../../src/qth/topics.ts";
-import type { Connector } from "../../src/qth/transport.ts";
+import { Router } from "../../src/mqtt/topics.ts";
+import { CLIENTS_PREFIX } from "../../src/qth/meta_topics.ts";
+import type { Connector } from "../../src/mqtt/transport.ts";
 import { type Ending, Instance, randomSeed, type Script } from "./instance.ts";
-import { within } from "./timeout.ts";
+import { within } from "../../src/time/within.ts";
 
 /** The exit code when the time runs out. */
 const TIMED_OUT = 3;

@@ -2,7 +2,7 @@
 
 import { dirname, extname, resolve } from "node:path";
 import { fileURLToPath } from "node:url";
-import { checkFilter } from "../../src/qth/topics.ts";
+import { checkFilter } from "../../src/mqtt/topics.ts";
 import { siblingsOf } from "../../src/storage/disk.ts";
 import { messageOf } from "../../src/value/printable.ts";
 import { type Flags, UsageError } from "../command.ts";

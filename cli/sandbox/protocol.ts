@@ -6,7 +6,7 @@ import type {
   PublishFailure,
   QoS,
   Subscription,
-} from "../../src/qth/transport.ts";
+} from "../../src/mqtt/transport.ts";
 
 /** From the script's thread. The host believes none of it before `checkRequest` has passed it. */
 export type Request =

@@ -1,12 +1,12 @@
 /** Replaces a running script with its saved version, for `--watch`. */
 
-import type { Connector } from "../../src/qth/transport.ts";
+import type { Connector } from "../../src/mqtt/transport.ts";
 import { messageOf, quote } from "../../src/value/printable.ts";
 import { type FileWatch, watchFiles } from "./file_watch.ts";
 import { Handover, type Version } from "./handover.ts";
 import { type Ending, Instance, randomSeed, type Script } from "./instance.ts";
-import { realPath } from "./modules.ts";
-import { within } from "./timeout.ts";
+import { realPath } from "../script_modules.ts";
+import { within } from "../../src/time/within.ts";
 
 const LOAD_LIMIT = 60_000;
 /** Without a broker a version never settles, and takes over after this long. */

@@ -1,8 +1,8 @@
 /** `--replay`: streams a log to a script's thread, and prints what the script publishes. */
 
 import { NO_BYTES } from "../../src/qth/payload.ts";
-import { CLIENTS_PREFIX } from "../../src/qth/topics.ts";
-import type { Connector } from "../../src/qth/transport.ts";
+import { CLIENTS_PREFIX } from "../../src/qth/meta_topics.ts";
+import type { Connector } from "../../src/mqtt/transport.ts";
 import { messageOf, quote } from "../../src/value/printable.ts";
 import { UsageError } from "../command.ts";
 import { formatEntry } from "../recording/entry.ts";

@@ -1,7 +1,7 @@
 /** Checks the shape of what a script's thread sends. The library's bridge never fails these checks. */
 
 import { MAX_PAYLOAD_BYTES } from "../../src/qth/payload.ts";
-import { checkFilter, checkTopic } from "../../src/qth/topics.ts";
+import { checkFilter, checkTopic } from "../../src/mqtt/topics.ts";
 import { quote } from "../../src/value/printable.ts";
 import { MAX_BATCH, MAX_TEXT, MILESTONES, type Request } from "./protocol.ts";
 

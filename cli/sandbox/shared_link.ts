@@ -1,6 +1,7 @@
 /** One connection that two versions of a script can use at once. */
 
-import { CLIENTS_PREFIX, matches } from "../../src/qth/topics.ts";
+import { matches } from "../../src/mqtt/topics.ts";
+import { CLIENTS_PREFIX } from "../../src/qth/meta_topics.ts";
 import type {
   Connector,
   Incoming,
@@ -9,7 +10,7 @@ import type {
   Subscription,
   Transport,
   TransportListener,
-} from "../../src/qth/transport.ts";
+} from "../../src/mqtt/transport.ts";
 import { readRegistration, type Registered } from "./registrations.ts";
 
 /** Larger values are not remembered, and so are published again after a reload. */

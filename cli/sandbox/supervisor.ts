@@ -1,9 +1,9 @@
 /** Keeps one script running: reports its end, restarts it, and reloads it when it is saved. */
 
-import type { Connector } from "../../src/qth/transport.ts";
+import type { Connector } from "../../src/mqtt/transport.ts";
 import { type Ending, Instance, randomSeed, type Script } from "./instance.ts";
 import { Reloader } from "./reloader.ts";
-import { within } from "./timeout.ts";
+import { within } from "../../src/time/within.ts";
 
 const FIRST_PAUSE = 1000;
 /** The longest pause before a restart. A run that lasted this long starts the pauses afresh. */

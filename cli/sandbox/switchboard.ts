@@ -1,14 +1,14 @@
 /** The host's end of a script's transports. It bounds what the script can make the host hold. */
 
 import { NO_BYTES } from "../../src/qth/payload.ts";
-import { CLIENTS_PREFIX } from "../../src/qth/topics.ts";
+import { CLIENTS_PREFIX } from "../../src/qth/meta_topics.ts";
 import {
   type ConnectionOptions,
   type Connector,
   PublishError,
   type PublishFailure,
   type Transport,
-} from "../../src/qth/transport.ts";
+} from "../../src/mqtt/transport.ts";
 import { messageOf, quote } from "../../src/value/printable.ts";
 import { checkClient } from "./clients.ts";
 import { detached, MAX_CLIENTS, type Notice, type Request, type TopicGrants } from "./protocol.ts";

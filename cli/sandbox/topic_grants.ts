@@ -1,6 +1,7 @@
 /** Decides what `--allow-publish` and `--allow-subscribe` cover, and words the refusals. */
 
-import { CLIENTS_PREFIX, matches } from "../../src/qth/topics.ts";
+import { matches } from "../../src/mqtt/topics.ts";
+import { CLIENTS_PREFIX } from "../../src/qth/meta_topics.ts";
 import { printable, quote } from "../../src/value/printable.ts";
 import type { TopicGrants } from "./protocol.ts";
 

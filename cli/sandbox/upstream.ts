@@ -1,8 +1,8 @@
 /** The broker that the host connects scripts to. Its address and login stay in the host. */
 
-import { mqttConnector } from "../../src/qth/mqtt/connect.ts";
-import { resolveSettings } from "../../src/qth/mqtt/settings.ts";
-import type { Connector } from "../../src/qth/transport.ts";
+import { mqttConnector } from "../../src/mqtt/connect.ts";
+import { resolveSettings } from "../../src/mqtt/settings.ts";
+import type { Connector } from "../../src/mqtt/transport.ts";
 import { asUsage, type Flags } from "../command.ts";
 import { connectionOptions, listeningPort } from "../connection_flags.ts";
 

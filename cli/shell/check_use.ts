@@ -1,8 +1,8 @@
 /** What comes before a command uses its topic. */
 
-import { hasWildcard } from "../../src/qth/topics.ts";
+import { hasWildcard } from "../../src/mqtt/topics.ts";
 import { quote } from "../../src/value/printable.ts";
-import { type Entry, hasRegistrar, readRegistrations } from "./entries.ts";
+import { type Entry, hasRegistrar, readRegistrations } from "../listing/listed_topics.ts";
 import type { Link } from "./link.ts";
 import { note } from "./output.ts";
 import type { Request } from "./request.ts";

@@ -2,10 +2,10 @@
 
 import { Inbox } from "../../src/qth/inbox.ts";
 import type { TopicEntry } from "../../src/qth/registration.ts";
-import type { ConnectionOptions, Connector, Outgoing } from "../../src/qth/transport.ts";
-import type { Subscriber } from "./retained.ts";
+import type { ConnectionOptions, Connector, Outgoing } from "../../src/mqtt/transport.ts";
+import type { Subscriber } from "../listing/retained.ts";
 
-/** What both have. A `Peer` is one. */
+/** What both have. A `ClientCore` is one. */
 export interface Connection extends Subscriber {
   publish(message: Outgoing): Promise<void>;
   register?(topic: string, entry: TopicEntry, qos: 2): Promise<void>;

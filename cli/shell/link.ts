@@ -1,12 +1,12 @@
 /** A shell command's connection. Unlike a script's, it has someone waiting, and so it gives up. */
 
 import { randomSuffix } from "../../src/qth/client_id.ts";
-import { mqttConnector } from "../../src/qth/mqtt/connect.ts";
-import { resolveSettings } from "../../src/qth/mqtt/settings.ts";
-import type { Status, Trouble } from "../../src/qth/mqtt/status.ts";
-import { Peer } from "../../src/qth/peer.ts";
+import { mqttConnector } from "../../src/mqtt/connect.ts";
+import { resolveSettings } from "../../src/mqtt/settings.ts";
+import type { Status, Trouble } from "../../src/mqtt/status.ts";
+import { ClientCore } from "../../src/qth/client_core.ts";
 import type { TopicEntry } from "../../src/qth/registration.ts";
-import { type Connector, type Outgoing, PublishError } from "../../src/qth/transport.ts";
+import { type Connector, type Outgoing, PublishError } from "../../src/mqtt/transport.ts";
 import { systemClock } from "../../src/time/clock.ts";
 import { onError } from "../../src/value/errors.ts";
 import { quote } from "../../src/value/printable.ts";
@@ -14,7 +14,7 @@ import { asUsage, type Flags, textFlag, UsageError } from "../command.ts";
 import { connectionOptions } from "../connection_flags.ts";
 import { durationFlag } from "../flag_values.ts";
 import { type Connection, visit } from "./connection.ts";
-import type { Subscriber } from "./retained.ts";
+import type { Subscriber } from "../listing/retained.ts";
 
 /** How long the broker has for each step, in milliseconds, unless `--timeout` says otherwise. */
 export const DEFAULT_TIMEOUT = 5000;
@@ -103,7 +103,7 @@ export function openLink(
   });
   const connection = asUsage((): Connection =>
     flags.register
-      ? new Peer(clientId, NAME, "A qth-yarp shell command.", 2, options, connect)
+      ? new ClientCore(clientId, NAME, "A qth-yarp shell command.", 2, options, connect)
       : visit(clientId, options, connect)
   );
 

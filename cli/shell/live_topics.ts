@@ -1,7 +1,7 @@
 import { homedir } from "node:os";
 import type { Flags } from "../command.ts";
 import type { Candidate } from "./candidates.ts";
-import { completeTopic } from "./directory.ts";
+import { completeTopic } from "../listing/directory.ts";
 import { atMost, openLink } from "./link.ts";
 
 /** Someone is waiting at the keyboard. A broker that refuses the connection is given up at once. */

@@ -1,7 +1,7 @@
 /** `get` and `watch`: from messages to lines. */
 
 import { decodeText, unreadable } from "../../src/qth/payload.ts";
-import { hasWildcard } from "../../src/qth/topics.ts";
+import { hasWildcard } from "../../src/mqtt/topics.ts";
 import { Tally } from "../../src/qth/tally.ts";
 import { getClock } from "../../src/time/clock.ts";
 import { messageOf, printable, quote } from "../../src/value/printable.ts";
@@ -9,7 +9,7 @@ import { compactJson, indentJson } from "./json_text.ts";
 import { atMost, DEFAULT_TIMEOUT, type Link } from "./link.ts";
 import { note, type Output } from "./output.ts";
 import type { Request } from "./request.ts";
-import { readRetained } from "./retained.ts";
+import { readRetained } from "../listing/retained.ts";
 
 /** Prints a message and returns nothing, or returns why it cannot. */
 type Printer = (topic: string, payload: Uint8Array) => Error | undefined;

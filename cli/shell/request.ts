@@ -1,7 +1,7 @@
 /** What a command that touches one topic was asked to do, checked before anything connects. */
 
 import type { Behaviour, TopicEntry } from "../../src/qth/registration.ts";
-import { checkFilter, checkTopic } from "../../src/qth/topics.ts";
+import { checkFilter, checkTopic } from "../../src/mqtt/topics.ts";
 import { asUsage, type Flags, textFlag, UsageError } from "../command.ts";
 import { integerFlag } from "../flag_values.ts";
 import { parseKeepingDigits } from "./json_text.ts";

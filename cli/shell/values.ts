@@ -3,7 +3,7 @@
 import { checkSize, parseJson } from "../../src/qth/payload.ts";
 import { messageOf, printable, quote } from "../../src/value/printable.ts";
 import { UsageError } from "../command.ts";
-import { inputLines } from "./input_lines.ts";
+import { inputLines } from "../input_lines.ts";
 
 const decoder = new TextDecoder("utf-8", { fatal: true });
 const encoder = new TextEncoder();

@@ -3,8 +3,8 @@ import { userLine } from "../value/origin.ts";
 import { messageOf, quote } from "../value/printable.ts";
 import { orElse } from "./in_order.ts";
 import { decodeJson, type Empty } from "./payload.ts";
-import type { Peer } from "./peer.ts";
-import { checkFilter } from "./topics.ts";
+import type { ClientCore } from "./client_core.ts";
+import { checkFilter } from "../mqtt/topics.ts";
 
 /** Receives a message. `topic` is the one it was published to, and an empty payload is `Empty`. */
 export type Callback<T = unknown> = (topic: string, value: T | Empty) => unknown;
@@ -14,7 +14,7 @@ export class Callbacks {
   readonly #watching = new Map<string, { callback: Callback<never>; stop(): void }[]>();
 
   constructor(
-    private readonly peer: Peer,
+    private readonly core: ClientCore,
     private readonly takes: "events" | "properties" | "anything",
   ) {}
 
@@ -22,10 +22,10 @@ export class Callbacks {
   add(filter: string, callback: Callback<never>, caller: string): Promise<void> {
     checkFilter(filter);
     checkFunction(callback, caller);
-    this.peer.checkOpen();
-    const { promise, resolve, reject } = this.peer.waitFor<void>();
-    const { stop } = this.peer.watch({
-      subscription: { filter, qos: this.peer.qos },
+    this.core.checkOpen();
+    const { promise, resolve, reject } = this.core.waitFor<void>();
+    const { stop } = this.core.watch({
+      subscription: { filter, qos: this.core.qos },
       isProperty: this.takes !== "events",
       takesAnything: this.takes === "anything",
       writesValues: false,
@@ -47,12 +47,12 @@ export class Callbacks {
   }
 
   #call(callback: Callback<never>, topic: string, payload: Uint8Array): void {
-    const { tally } = this.peer;
+    const { tally } = this.core;
     let value: unknown;
     try {
       value = decodeJson(payload);
     } catch (thrown) {
-      return this.peer.skip(topic, payload, thrown);
+      return this.core.skip(topic, payload, thrown);
     }
     orElse(() => callback(topic, value as never), (thrown) => {
       const line = thrown instanceof Error ? userLine(thrown) : undefined;

@@ -6,11 +6,11 @@ import { type Callback, Callbacks } from "./callbacks.ts";
 import { randomSuffix } from "./client_id.ts";
 import { checkOptions } from "./options.ts";
 import { Empty, encodeJson, unwritable } from "./payload.ts";
-import { Peer } from "./peer.ts";
+import { ClientCore } from "./client_core.ts";
 import { type Behaviour, topicEntry, type UnregisterOptions } from "./registration.ts";
 import { getRunner } from "./runner.ts";
-import { checkTopic } from "./topics.ts";
-import type { ConnectionOptions, Connector, QoS } from "./transport.ts";
+import { checkTopic } from "../mqtt/topics.ts";
+import type { ConnectionOptions, Connector, QoS } from "../mqtt/transport.ts";
 
 /** The options of a {@linkcode Client}. */
 export interface ClientOptions extends ConnectionOptions {
@@ -65,7 +65,7 @@ export function via(connect: Connector, options: ClientOptions = {}): ClientOpti
 }
 
 /** The core behind a Client. */
-export let peerOf: (client: Client) => Peer;
+export let coreOf: (client: Client) => ClientCore;
 
 /**
  * A connection to a Qth network, and the low-level API on it. It mixes freely with the bindings.
@@ -88,13 +88,13 @@ export let peerOf: (client: Client) => Peer;
  * ```
  */
 export class Client {
-  readonly #peer: Peer;
+  readonly #core: ClientCore;
   readonly #events: Callbacks;
   readonly #properties: Callbacks;
   readonly #subscriptions: Callbacks;
 
   static {
-    peerOf = (client) => client.#peer;
+    coreOf = (client) => client.#core;
   }
 
   /**
@@ -117,29 +117,29 @@ export class Client {
     const runner = getRunner();
     const suffix = makeClientIdUnique ? `-${runner.idSuffix?.(id) ?? randomSuffix()}` : "";
     const connect = connectors.get(options) ?? runner.connect;
-    this.#peer = new Peer(id + suffix, id, description, qos, connection, connect);
-    this.#events = new Callbacks(this.#peer, "events");
-    this.#properties = new Callbacks(this.#peer, "properties");
-    this.#subscriptions = new Callbacks(this.#peer, "anything");
+    this.#core = new ClientCore(id + suffix, id, description, qos, connection, connect);
+    this.#events = new Callbacks(this.#core, "events");
+    this.#properties = new Callbacks(this.#core, "properties");
+    this.#subscriptions = new Callbacks(this.#core, "anything");
   }
 
   /** The id on the broker, with its random suffix. */
   get clientId(): string {
-    return this.#peer.clientId;
+    return this.#core.clientId;
   }
 
   /** Whether the link to the broker is up. */
   get connected(): Value<boolean> {
-    return this.#peer.connected;
+    return this.#core.connected;
   }
 
   /** Resolves once the link is up, however long that takes. Rejects if the client closes first. */
   async ensureConnected(): Promise<void> {
-    const peer = this.#peer;
-    peer.checkOpen();
-    if (peer.connected.value) return;
-    const { promise, resolve } = peer.waitFor<void>();
-    await promise.finally(listen(nodeOf(peer.connected), () => resolve()));
+    const core = this.#core;
+    core.checkOpen();
+    if (core.connected.value) return;
+    const { promise, resolve } = core.waitFor<void>();
+    await promise.finally(listen(nodeOf(core.connected), () => resolve()));
   }
 
   /** Adds a topic to this client's registration, or replaces its entry. */
@@ -151,21 +151,21 @@ export class Client {
   ): Promise<void> {
     checkOptions(options, ["onUnregister", "deleteOnUnregister"], "register");
     const entry = topicEntry(topic, behaviour, description, options);
-    return this.#peer.register(topic, entry, this.#peer.qos, true);
+    return this.#core.register(topic, entry, this.#core.qos, true);
   }
 
   /** Drops a topic from the registration. The registrar neither deletes nor publishes it. */
   unregister(topic: string): Promise<void> {
     checkTopic(topic);
-    return this.#peer.unregister(topic);
+    return this.#core.unregister(topic);
   }
 
   /** Publishes JSON, or `Empty`. Resolves when the broker has it. */
   publish(topic: string, value: unknown, options: PublishOptions = {}): Promise<void> {
     checkTopic(topic);
     checkOptions(options, ["retain", "qos", "expireAfter"], "publish");
-    this.#peer.checkOpen();
-    const { retain = false, qos = this.#peer.qos } = options;
+    this.#core.checkOpen();
+    const { retain = false, qos = this.#core.qos } = options;
     const expireAfter = options.expireAfter === undefined
       ? undefined
       : milliseconds(options.expireAfter, "The option expireAfter");
@@ -175,10 +175,10 @@ export class Client {
     } catch (thrown) {
       throw unwritable(topic, thrown);
     }
-    for (const held of retain ? this.#peer.heldWrites : []) {
+    for (const held of retain ? this.#core.heldWrites : []) {
       if (held.topic === topic) held.supersede?.();
     }
-    return this.#peer.publish({ topic, payload, retain, qos, expireAfter });
+    return this.#core.publish({ topic, payload, retain, qos, expireAfter });
   }
 
   /** Sends an event. Resolves when the broker has it. */
@@ -237,7 +237,7 @@ export class Client {
   /** Follows a property. Resolves once it has a value, however long that takes. */
   getProperty<T = unknown>(topic: string): Promise<PropertyWatcher<T>> {
     checkTopic(topic, "use watchProperty to follow many");
-    const { promise, resolve, reject } = this.#peer.waitFor<PropertyWatcher<T>>();
+    const { promise, resolve, reject } = this.#core.waitFor<PropertyWatcher<T>>();
     const publish = (value: T | Empty): unknown => this.setProperty(topic, value);
     let latest: T | Empty = Empty;
     const watcher: PropertyWatcher<T> = {
@@ -260,7 +260,7 @@ export class Client {
 
   /** Sends what is queued, unregisters and disconnects. Bindings on this client stop. */
   close(): Promise<void> {
-    return this.#peer.close();
+    return this.#core.close();
   }
 
   /** Closes the client at the end of an `await using` block. */

@@ -8,7 +8,7 @@ import type { Clock } from "../time/clock.ts";
 import { quote } from "../value/printable.ts";
 import { sameBytes } from "./payload.ts";
 import type { Tally } from "./tally.ts";
-import { type Incoming, type Outgoing, PublishError } from "./transport.ts";
+import { type Incoming, type Outgoing, PublishError } from "../mqtt/transport.ts";
 
 // A loop is endless once it has gone round this often and for this long...
 const MAX_LAPS = 200;

@@ -6,8 +6,8 @@
 import { batch } from "../value/engine.ts";
 import { allOf, type Eventually, InOrder } from "./in_order.ts";
 import { NO_BYTES, sameBytes } from "./payload.ts";
-import { Router } from "./topics.ts";
-import type { Incoming, Subscription } from "./transport.ts";
+import { Router } from "../mqtt/topics.ts";
+import type { Incoming, Subscription } from "../mqtt/transport.ts";
 
 /** What a message does to a watcher. It must not throw. */
 export type Effect = (() => void) | undefined;

@@ -1,16 +1,16 @@
-import { openPeers } from "./peer.ts";
+import { openCores } from "./client_core.ts";
 import { getRunner } from "./runner.ts";
 
 /** Resolves when every open client has its retained values, and the broker has all their writes. */
 export async function allSettled(): Promise<void> {
-  do await Promise.all([...openPeers].map((peer) => peer.settled())); while (
-    ![...openPeers].every((peer) => peer.isSettled)
+  do await Promise.all([...openCores].map((core) => core.settled())); while (
+    ![...openCores].every((core) => core.isSettled)
   );
 }
 
 /** Flushes, unregisters and disconnects every open client. */
 export async function closeAll(): Promise<void> {
-  await Promise.all([...openPeers].map((peer) => peer.close(true)));
+  await Promise.all([...openCores].map((core) => core.close(true)));
 }
 
 /**

@@ -1,7 +1,7 @@
 /** Checks options objects at the door, since a misspelt option would otherwise do nothing, silently. */
 
 import { quote } from "../value/printable.ts";
-import type { QoS } from "./transport.ts";
+import type { QoS } from "../mqtt/transport.ts";
 
 const BOOLEANS = new Set([
   "register",

@@ -8,7 +8,7 @@ import type { Clock } from "../time/clock.ts";
 import { decodeJson, encodeJson, NO_BYTES, sameBytes } from "./payload.ts";
 import type { Departure } from "./presence.ts";
 import type { TopicEntry } from "./registration.ts";
-import type { Incoming, Outgoing, QoS } from "./transport.ts";
+import type { Incoming, Outgoing, QoS } from "../mqtt/transport.ts";
 
 /** For this long after a reconnect or a departure, an unregister action is taken for a late one. */
 const LATE_ACTION_WINDOW = 30_000;

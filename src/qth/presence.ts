@@ -1,8 +1,8 @@
 import { withoutSuffix } from "./client_id.ts";
 import { decodeJson, NO_BYTES } from "./payload.ts";
 import { Registration } from "./registration.ts";
-import { CLIENTS_PREFIX } from "./topics.ts";
-import type { Incoming, Outgoing } from "./transport.ts";
+import { CLIENTS_PREFIX } from "./meta_topics.ts";
+import type { Incoming, Outgoing } from "../mqtt/transport.ts";
 
 /** A client has left whose unregister actions may hit our properties. */
 export interface Departure {

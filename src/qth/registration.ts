@@ -2,7 +2,7 @@
 
 import { messageOf, quote } from "../value/printable.ts";
 import { encodeJson, stringifyJson } from "./payload.ts";
-import { checkTopic } from "./topics.ts";
+import { checkTopic } from "../mqtt/topics.ts";
 
 /** Whether a topic is a property or an event, and whether it has one publisher (1:N) or many (N:1). */
 export type Behaviour = "PROPERTY-1:N" | "PROPERTY-N:1" | "EVENT-1:N" | "EVENT-N:1";

@@ -1,8 +1,8 @@
 /** What differs between the ways a script is run: plain `deno run`, the sandbox, the REPL, a test. */
 
 import { releaseTimers } from "../time/clock.ts";
-import { connectMqtt } from "./mqtt/connect.ts";
-import type { Connector } from "./transport.ts";
+import { connectMqtt } from "../mqtt/connect.ts";
+import type { Connector } from "../mqtt/transport.ts";
 
 /** The surroundings of a script. */
 export interface Runner {

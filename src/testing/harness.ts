@@ -1,8 +1,9 @@
 import { type Codec, wireFor } from "../qth/codec.ts";
 import { checkOptions } from "../qth/options.ts";
 import { Empty, NO_BYTES, unwritable } from "../qth/payload.ts";
-import { checkFilter, checkTopic, CLIENTS_PREFIX, matches } from "../qth/topics.ts";
-import type { Incoming } from "../qth/transport.ts";
+import { checkFilter, checkTopic, matches } from "../mqtt/topics.ts";
+import { CLIENTS_PREFIX } from "../qth/meta_topics.ts";
+import type { Incoming } from "../mqtt/transport.ts";
 import { type Duration, milliseconds } from "../time/duration.ts";
 import { NoValue } from "../value/no_value.ts";
 import { messageOf, quote } from "../value/printable.ts";

@@ -1,11 +1,11 @@
-import { hasWildcard, matches, Router } from "../qth/topics.ts";
+import { hasWildcard, matches, Router } from "../mqtt/topics.ts";
 import type {
   Connector,
   Incoming,
   Outgoing,
   Subscription,
   TransportListener,
-} from "../qth/transport.ts";
+} from "../mqtt/transport.ts";
 
 interface Route {
   readonly id: number;

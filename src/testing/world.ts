@@ -2,7 +2,7 @@
 
 import { swapDefaultClient } from "../qth/default_client.ts";
 import { closeAll } from "../qth/lifecycle.ts";
-import { openPeers } from "../qth/peer.ts";
+import { openCores } from "../qth/client_core.ts";
 import { setRunner } from "../qth/runner.ts";
 import { memoryFiles, setFiles } from "../storage/files.ts";
 import { setClock } from "../time/clock.ts";
@@ -30,7 +30,7 @@ async function settle(): Promise<void> {
   for (;;) {
     await microtasksDone();
     // A schema's validator may be waiting for something real.
-    const validating = [...openPeers].flatMap((peer) => peer.inbox.order.tail ?? []);
+    const validating = [...openCores].flatMap((core) => core.inbox.order.tail ?? []);
     if (validating.length === 0) return;
     await Promise.all(validating);
   }
@@ -57,9 +57,9 @@ export function enterWorld(start: number): World {
       untilStopped: () => (onRunForever?.(), stopping.promise),
     }),
     // Hidden meanwhile, or a script's `runForever` would close them with its own.
-    peers: [...openPeers],
+    cores: [...openCores],
   };
-  openPeers.clear();
+  openCores.clear();
 
   return {
     network,
@@ -101,8 +101,8 @@ export function enterWorld(start: number): World {
       setFiles(real.files);
       swapDefaultClient(real.client);
       setRunner(real.runner);
-      openPeers.clear();
-      for (const peer of real.peers) openPeers.add(peer);
+      openCores.clear();
+      for (const core of real.cores) openCores.add(core);
     },
   };
 }

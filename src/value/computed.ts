@@ -3,7 +3,7 @@ import { derive, settle } from "./engine.ts";
 import { checkFunction } from "./errors.ts";
 import { NoValue } from "./no_value.ts";
 import * as graph from "./node.ts";
-import { addInput, contentOf, dropInputs, type Link, type Node } from "./node.ts";
+import { addInput, contentOf, dropInputs, type Edge, type Node } from "./node.ts";
 import { nodeOf, notAValue, type Value, wrap } from "./value.ts";
 
 // Local constants, as in engine.ts.
@@ -22,8 +22,8 @@ const MAX_NESTING = 100;
 /** One run of a formula. There is one for each depth of nesting, used again and again. */
 class Run {
   node: Node | undefined = undefined;
-  /** The link of the latest input read. */
-  last: Link | undefined = undefined;
+  /** The edge of the latest input read. */
+  last: Edge | undefined = undefined;
   /** The kinds of change among the inputs read, and the two findings below. */
   found = 0;
   /** EVENT if the run is to see payloads, else 0. */
@@ -72,7 +72,7 @@ function get<T>(value: Value<T>): T {
   return content as T;
 }
 
-function getWithCare(run: Run, node: Node, input: Node, expected: Link | undefined): unknown {
+function getWithCare(run: Run, node: Node, input: Node, expected: Edge | undefined): unknown {
   if (input.flags & PENDING) {
     if (run.nesting >= MAX_NESTING && node.flags & PENDING) stop(run, input);
     if (!settle(input)) throw new Error("The formula is in a cycle: it depends on its own result");

@@ -18,8 +18,8 @@ import {
   contentOf,
   deliveredBy,
   dropInputs,
+  Edge,
   Lazy,
-  Link,
   Listener,
   Node,
   remove,
@@ -52,8 +52,8 @@ const engine = {
 
 /** While a node waits on the stack for an input, its flags keep the causes found so far up here. */
 const CAUSES_SHIFT = 9;
-/** The links that `settle` has descended, each from a waiting node to the input it waits for. */
-const descent: Link[] = [];
+/** The edges that `settle` has descended, each from a waiting node to the input it waits for. */
+const descent: Edge[] = [];
 
 /** Gives a node its outcome in the current change. `content` may be {@linkcode Lazy}. */
 export function assign(node: Node, kind: number, content: unknown): void {
@@ -91,33 +91,33 @@ function run(node: Node, causes: number): Node | void {
 export function settle(node: Node): boolean {
   if (node.flags & ACTIVE) return false;
   const base = descent.length;
-  let link = node.inputs;
+  let edge = node.inputs;
   let causes = 0;
   for (;;) {
-    while (link !== undefined) {
-      const flags = link.source.flags;
+    while (edge !== undefined) {
+      const flags = edge.source.flags;
       if (flags & PENDING) break;
       causes |= flags & CHANGED;
-      link = causes !== 0 && node.flags & DYNAMIC ? undefined : link.nextInput;
+      edge = causes !== 0 && node.flags & DYNAMIC ? undefined : edge.nextInput;
     }
-    if (link === undefined && causes !== 0 && !(node.flags & DISPOSED)) {
+    if (edge === undefined && causes !== 0 && !(node.flags & DISPOSED)) {
       node.flags |= ACTIVE;
       const awaited = run(node, causes);
-      if (awaited !== undefined) link = new Link(awaited, node);
+      if (awaited !== undefined) edge = new Edge(awaited, node);
     }
-    if (link === undefined) {
+    if (edge === undefined) {
       node.flags &= ~(PENDING | ACTIVE);
       if (descent.length === base) return true;
-      link = descent.pop()!;
-      node = link.target;
+      edge = descent.pop()!;
+      node = edge.target;
       causes = node.flags >> CAUSES_SHIFT;
       node.flags &= (1 << CAUSES_SHIFT) - 1;
     } else {
       node.flags |= ACTIVE | causes << CAUSES_SHIFT;
-      descent.push(link);
-      node = link.source;
+      descent.push(edge);
+      node = edge.source;
       if (node.flags & ACTIVE) return abandon(base);
-      link = node.inputs;
+      edge = node.inputs;
       causes = 0;
     }
   }
@@ -157,8 +157,8 @@ function propagate(first: Node, last: Node): void {
   let node: Node | undefined;
 
   for (node = first; node !== undefined; node = node.nextReached) {
-    for (let link = node.dependents; link !== undefined; link = link.next) {
-      const target = link.target;
+    for (let edge = node.dependents; edge !== undefined; edge = edge.next) {
+      const target = edge.target;
       if (target.flags & PENDING) continue;
       target.flags |= PENDING;
       last = last.nextReached = target;
@@ -273,7 +273,7 @@ export function derive(inputs: readonly Node[], update: Update, state: unknown, 
   node.update = update;
   node.state = state;
   node.flags = flags;
-  let last: Link | undefined;
+  let last: Edge | undefined;
   for (const input of inputs) {
     if (input.flags & PENDING) settle(input);
     last = addInput(node, last, input);

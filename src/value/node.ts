@@ -1,4 +1,4 @@
-/** The graph's data: nodes, the links between them, and their listeners. See engine.ts for its motion. */
+/** The graph's data: nodes, the edges between them, and their listeners. See engine.ts for its motion. */
 
 import { NoValue } from "./no_value.ts";
 import type { Origin } from "./origin.ts";
@@ -58,10 +58,10 @@ export class Node {
   update: Update | undefined = undefined;
   /** Whatever `update` needs, usually the user's function. Saves a closure per node. */
   state: unknown = undefined;
-  /** The first link to an input. Inputs are in the order they are read. */
-  inputs: Link | undefined = undefined;
-  /** The first link to a dependent. */
-  dependents: Link | undefined = undefined;
+  /** The first edge to an input. Inputs are in the order they are read. */
+  inputs: Edge | undefined = undefined;
+  /** The first edge to a dependent. */
+  dependents: Edge | undefined = undefined;
   listeners: Listener | undefined = undefined;
   /** The next node that the current change reaches. */
   nextReached: Node | undefined = undefined;
@@ -75,10 +75,10 @@ interface Member<T> {
 }
 
 /** An edge. It is in two lists: `source`'s dependents, and `target`'s inputs. */
-export class Link implements Member<Link> {
-  previous: Link = this;
-  next: Link | undefined = undefined;
-  nextInput: Link | undefined = undefined;
+export class Edge implements Member<Edge> {
+  previous: Edge = this;
+  next: Edge | undefined = undefined;
+  nextInput: Edge | undefined = undefined;
   constructor(readonly source: Node, readonly target: Node) {}
 }
 
@@ -111,19 +111,19 @@ export function remove<T extends Member<T>>(first: T, member: T): T | undefined 
   return first;
 }
 
-/** Makes `source` an input of `target`, after the link `last` or else as the first. */
-export function addInput(target: Node, last: Link | undefined, source: Node): Link {
-  const link = new Link(source, target);
-  source.dependents = append(source.dependents, link);
-  if (last === undefined) target.inputs = link;
-  else last.nextInput = link;
-  return link;
+/** Makes `source` an input of `target`, after the edge `last` or else as the first. */
+export function addInput(target: Node, last: Edge | undefined, source: Node): Edge {
+  const edge = new Edge(source, target);
+  source.dependents = append(source.dependents, edge);
+  if (last === undefined) target.inputs = edge;
+  else last.nextInput = edge;
+  return edge;
 }
 
-/** Drops the inputs of `target` that follow the link `last`, or else all of them. */
-export function dropInputs(target: Node, last: Link | undefined): void {
-  for (let link = last ? last.nextInput : target.inputs; link; link = link.nextInput) {
-    link.source.dependents = remove(link.source.dependents!, link);
+/** Drops the inputs of `target` that follow the edge `last`, or else all of them. */
+export function dropInputs(target: Node, last: Edge | undefined): void {
+  for (let edge = last ? last.nextInput : target.inputs; edge; edge = edge.nextInput) {
+    edge.source.dependents = remove(edge.source.dependents!, edge);
   }
   if (last === undefined) target.inputs = undefined;
   else last.nextInput = undefined;
@@ -154,9 +154,9 @@ export function* walk(start: Node, direction: "inputs" | "dependents"): Generato
   for (const node of found) {
     yield node;
     if (direction === "inputs") {
-      for (let link = node.inputs; link; link = link.nextInput) found.add(link.source);
+      for (let edge = node.inputs; edge; edge = edge.nextInput) found.add(edge.source);
     } else {
-      for (let link = node.dependents; link; link = link.next) found.add(link.target);
+      for (let edge = node.dependents; edge; edge = edge.next) found.add(edge.target);
     }
   }
 }

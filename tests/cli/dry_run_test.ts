@@ -3,7 +3,7 @@ import { describePublish, dryRun } from "../../cli/dry_run.ts";
 import { getProperty, NoValue, setProperty, watchEvent } from "../../mod.ts";
 import { Client, via } from "../../src/qth/client.ts";
 import { encodeText } from "../../src/qth/payload.ts";
-import type { Session, Subscription } from "../../src/qth/transport.ts";
+import type { Session, Subscription } from "../../src/mqtt/transport.ts";
 import { MemoryNetwork } from "../../src/testing/network.ts";
 import { until } from "../support/until.ts";
 

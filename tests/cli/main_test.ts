@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { COMMANDS } from "../../cli/specs/all.ts";
+import { COMMANDS } from "../../cli/commands/all.ts";
 import manifest from "../../deno.json" with { type: "json" };
 import { tempFolder } from "../support/folder.ts";
 import { freePort } from "../support/mosquitto.ts";
@@ -62,6 +62,6 @@ Deno.test("a command loads only the modules it needs", async () => {
   );
   const help = await loadedBy("--help");
   assert.match(help, /commander/);
-  assert.doesNotMatch(help, /mqtt|aedes|acorn|cli\/commands|src\/qth|engine/);
+  assert.doesNotMatch(help, /mqtt|aedes|acorn|commands\/\w+\/(?!commands?\.ts)|src\/qth|engine/);
   assert.doesNotMatch(await loadedBy("completions", "bash"), /mqtt/);
 });

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { parse } from "../../cli/parse.ts";
-import { COMMANDS } from "../../cli/specs/all.ts";
-import { TOPIC_COMMAND } from "../../cli/specs/shell.ts";
+import { COMMANDS } from "../../cli/commands/all.ts";
+import { TOPIC_COMMAND } from "../../cli/commands/shell/commands.ts";
 import { closeNames } from "../../cli/suggest.ts";
 
 function parsed(...words: string[]) {

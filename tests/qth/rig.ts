@@ -4,7 +4,7 @@ import { Client, type ClientOptions } from "../../mod.ts";
 import { via } from "../../src/qth/client.ts";
 import { swapDefaultClient } from "../../src/qth/default_client.ts";
 import { closeAll } from "../../src/qth/lifecycle.ts";
-import type { Connector, Outgoing, Subscription, Transport } from "../../src/qth/transport.ts";
+import type { Connector, Outgoing, Subscription, Transport } from "../../src/mqtt/transport.ts";
 import { MemoryNetwork } from "../../src/testing/network.ts";
 import { microtasksDone, VirtualClock } from "../../src/testing/virtual_clock.ts";
 import { setClock } from "../../src/time/clock.ts";

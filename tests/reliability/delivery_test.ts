@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { existsSync } from "node:fs";
 import { dirname, join } from "node:path";
 import * as fc from "fast-check";
-import { counting, probe } from "../qth/mqtt/probe.ts";
+import { counting, probe } from "../mqtt/probe.ts";
 import { tempFolder } from "../support/folder.ts";
 import { startMosquitto } from "../support/mosquitto.ts";
 import { refuseMqtt5 } from "../support/proxy.ts";

@@ -3,7 +3,7 @@
 import assert from "node:assert/strict";
 import { existsSync, readdirSync } from "node:fs";
 import manifest from "../../deno.json" with { type: "json" };
-import { COMMANDS } from "../../cli/specs/all.ts";
+import { COMMANDS } from "../../cli/commands/all.ts";
 import { tempFolder } from "../support/folder.ts";
 import { startMosquitto, Witness } from "../support/mosquitto.ts";
 import { Child, ROOT, type SpawnOptions } from "../support/process.ts";

@@ -2,6 +2,7 @@
 
 import assert from "node:assert/strict";
 import { tempFolder } from "./folder.ts";
+import { freePort } from "./ports.ts";
 import { Child } from "./process.ts";
 import { findTool, testWith } from "./tools.ts";
 import { until } from "./until.ts";
@@ -9,21 +10,7 @@ import { until } from "./until.ts";
 /** A `Deno.test` that needs Mosquitto. */
 export const mosquittoTest = testWith("mosquitto", "mosquitto_pub", "mosquitto_sub");
 
-/**
- * A loopback port that nothing listens on. It is below the range that the system hands to outgoing
- * connections, so that it is still free when a server comes back to it.
- */
-export function freePort(): number {
-  for (;;) {
-    const port = 10_000 + Math.floor(Math.random() * 20_000);
-    try {
-      Deno.listen({ hostname: "127.0.0.1", port }).close();
-      return port;
-    } catch (error) {
-      if (!(error instanceof Deno.errors.AddrInUse)) throw error;
-    }
-  }
-}
+export { freePort };
 
 export interface Seen {
   topic: string;

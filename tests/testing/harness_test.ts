@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { pathToFileURL } from "node:url";
 import * as yarp from "../../mod.ts";
 import { swapDefaultClient } from "../../src/qth/default_client.ts";
-import { openPeers } from "../../src/qth/peer.ts";
+import { openCores } from "../../src/qth/client_core.ts";
 import { getRunner } from "../../src/qth/runner.ts";
 import { getFiles } from "../../src/storage/files.ts";
 import { getClock } from "../../src/time/clock.ts";
@@ -136,7 +136,7 @@ Deno.test("disposal throws a fault that no step has, and leaves no global state 
       y.setProperty("time", y.now().map(String));`),
   });
   using faults = collectFaults();
-  const globals = () => [getClock(), getRunner(), getFiles(), openPeers.size];
+  const globals = () => [getClock(), getRunner(), getFiles(), openCores.size];
   const before = globals();
   const home = testHarness();
   await home.load(folder.at("messy.ts"));

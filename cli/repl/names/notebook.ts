@@ -4,7 +4,7 @@
  * its retained values have arrived.
  */
 
-import { openPeers } from "../../../src/qth/peer.ts";
+import { openCores } from "../../../src/qth/client_core.ts";
 import { report } from "../../../src/value/errors.ts";
 import { messageOf } from "../../../src/value/printable.ts";
 import type { Source } from "../language/place.ts";
@@ -33,7 +33,7 @@ const NEVER = new AbortController().signal;
 
 /** Resolves when every subscription has its retained values, or `patience` milliseconds are over. */
 async function retainedArrived(patience: number, signal: AbortSignal): Promise<void> {
-  const cohorts = [...openPeers].flatMap(({ inbox }) => [...inbox.starting])
+  const cohorts = [...openCores].flatMap(({ inbox }) => [...inbox.starting])
     .filter(({ members }) => members.size > 0);
   if (cohorts.length === 0 || patience === 0) return;
   const { promise, resolve } = Promise.withResolvers<unknown>();

@@ -1,7 +1,7 @@
 /** Keeps from the broker the writes that come of editing, and that a script would never make. */
 
 import { sameBytes } from "../../../src/qth/payload.ts";
-import type { Connector } from "../../../src/qth/transport.ts";
+import type { Connector } from "../../../src/mqtt/transport.ts";
 import { report } from "../../../src/value/errors.ts";
 
 /** The topics whose next write is dropped if it only repeats the last. */

@@ -5,7 +5,7 @@
 
 import { type Client, getDefaultQthClient, sendEvent, setProperty, Value } from "../../../mod.ts";
 import { ensureValue, type Handle, NoValue, scope } from "../../../mod.ts";
-import { peerOf } from "../../../src/qth/client.ts";
+import { coreOf } from "../../../src/qth/client.ts";
 import { heardKind } from "../../../src/value/engine.ts";
 import { INITIAL } from "../../../src/value/node.ts";
 import { handle } from "../../../src/value/scope.ts";
@@ -38,13 +38,13 @@ function deferred(kind: Sink["kind"], bind: Bind): Bind {
     const deletes = kind === "setProperty" && given.ignoreNoValue === false;
     const standIn = bind(topic, silent, deletes ? { ...given, ignoreNoValue: true } : given);
     const options = { ...given, qthClient: given.qthClient as Client ?? getDefaultQthClient() };
-    const peer = peerOf(options.qthClient);
+    const core = coreOf(options.qthClient);
     const early: { payload: unknown; own: boolean }[] = [];
     const waiting = scope(() =>
       kind === "sendEvent" && ensureValue(source).onValueChanged((payload) => {
         const own = currentBuilder() !== undefined;
         // Before the retained values are in, the payload may rest on a placeholder.
-        const sound = own || peer.inbox.starting.size === 0;
+        const sound = own || core.inbox.starting.size === 0;
         if (sound && payload !== NoValue && heardKind() !== INITIAL) early.push({ payload, own });
       })
     );
@@ -58,7 +58,7 @@ function deferred(kind: Sink["kind"], bind: Bind): Bind {
       start(replaces: boolean): void {
         const over = expectRepeat(topic, kind === "setProperty" && run.isRerun);
         real = bind(topic, source, options);
-        peer.settled().then(over);
+        core.settled().then(over);
         // What came from outside meanwhile, the old binding has sent already.
         for (const { payload, own } of early.splice(0)) {
           if (own || !replaces) silent.setInstantaneousValue(payload);

@@ -9,7 +9,7 @@ import { isUnfinished } from "../language/read.ts";
 import type { Link } from "../link.ts";
 import { captureConsole, writeAll } from "../plain_output.ts";
 import { type Output, Session } from "../session.ts";
-import { onEndSignal } from "../signals.ts";
+import { onEndSignal } from "../../signals.ts";
 import { inColumns } from "./columns.ts";
 import { Display, type Frame } from "./display.ts";
 import { Editor } from "./editor.ts";

@@ -4,7 +4,7 @@ import {
   type Connector,
   PublishError,
   type TransportListener,
-} from "../../../src/qth/transport.ts";
+} from "../../../src/mqtt/transport.ts";
 import { detached, type Notice } from "../protocol.ts";
 import type { Channel } from "./channel.ts";
 

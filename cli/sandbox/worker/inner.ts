@@ -3,9 +3,9 @@
 import process from "node:process";
 import { workerData } from "node:worker_threads";
 import { allSettled, closeAll } from "../../../src/qth/lifecycle.ts";
-import { openPeers } from "../../../src/qth/peer.ts";
+import { openCores } from "../../../src/qth/client_core.ts";
 import { setRunner } from "../../../src/qth/runner.ts";
-import type { Connector } from "../../../src/qth/transport.ts";
+import type { Connector } from "../../../src/mqtt/transport.ts";
 import { diskFiles } from "../../../src/storage/disk.ts";
 import { memoryFiles, setFiles } from "../../../src/storage/files.ts";
 import { releaseTimers } from "../../../src/time/clock.ts";
@@ -100,7 +100,7 @@ function runWith(connect: Connector): void {
       return stopped.promise.then(channel.hold());
     },
     idSuffix(name) {
-      const taken = new Set([...openPeers].map(({ clientId }) => clientId));
+      const taken = new Set([...openCores].map(({ clientId }) => clientId));
       for (let n = 0;; n++) {
         const suffix = idSuffix(briefing.idSeed, n);
         if (!taken.has(`${name}-${suffix}`)) return suffix;

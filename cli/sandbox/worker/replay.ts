@@ -1,7 +1,7 @@
 /** Plays a log to the script, on a network in memory and in virtual time. */
 
 import { memoryFiles, setFiles } from "../../../src/storage/files.ts";
-import type { Connector } from "../../../src/qth/transport.ts";
+import type { Connector } from "../../../src/mqtt/transport.ts";
 import { MemoryNetwork } from "../../../src/testing/network.ts";
 import { VirtualClock } from "../../../src/testing/virtual_clock.ts";
 import { setClock } from "../../../src/time/clock.ts";

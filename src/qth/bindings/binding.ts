@@ -1,15 +1,15 @@
 /** What all bindings share: their options, their client, and their registration. */
 
 import { quote } from "../../value/printable.ts";
-import { Client, peerOf } from "../client.ts";
+import { Client, coreOf } from "../client.ts";
 import { type Codec, type Wire, wireFor } from "../codec.ts";
 import { getDefaultQthClient } from "../default_client.ts";
 import { checkOptions } from "../options.ts";
 import { encodeJson, sameBytes } from "../payload.ts";
-import type { Peer } from "../peer.ts";
+import type { ClientCore } from "../client_core.ts";
 import { type Behaviour, type TopicEntry, topicEntry } from "../registration.ts";
 import { checkSchema, type Schema } from "../schema.ts";
-import type { QoS } from "../transport.ts";
+import type { QoS } from "../../mqtt/transport.ts";
 
 /** The options of every binding. */
 export interface BindingOptions<T = unknown> {
@@ -55,7 +55,7 @@ export interface Binding {
   readonly topic: string;
   /** How users know it, such as `getProperty("hall/light")`. */
   readonly label: string;
-  readonly peer: Peer;
+  readonly core: ClientCore;
   readonly qos: QoS;
   readonly wire: Wire;
   readonly schema: Schema | undefined;
@@ -112,15 +112,15 @@ export function prepare(
   const wire = wireFor(options.codec, role.needs);
   const entry = entryFor(topic, role, options);
   check?.(wire);
-  const peer = peerOf(qthClient ?? getDefaultQthClient());
-  peer.checkOpen();
+  const core = coreOf(qthClient ?? getDefaultQthClient());
+  core.checkOpen();
   const label = `${role.name}(${quote(topic)})`;
-  return { topic, label, peer, qos: options.qos ?? peer.qos, wire, schema, entry };
+  return { topic, label, core, qos: options.qos ?? core.qos, wire, schema, entry };
 }
 
 /** Registers the binding's topic if it asked for that. Returns the function that undoes it. */
-export function register({ peer, topic, entry, qos }: Binding): () => void {
+export function register({ core, topic, entry, qos }: Binding): () => void {
   if (entry === undefined) return () => {};
-  peer.register(topic, entry, qos);
-  return () => peer.unregister(topic, entry);
+  core.register(topic, entry, qos);
+  return () => core.unregister(topic, entry);
 }

@@ -2,7 +2,7 @@ import { write } from "../../value/engine.ts";
 import { NoValue } from "../../value/no_value.ts";
 import { INITIAL, Lazy, SET } from "../../value/node.ts";
 import { nodeOf, Value } from "../../value/value.ts";
-import { checkFilter } from "../topics.ts";
+import { checkFilter } from "../../mqtt/topics.ts";
 import { type BindingOptions, type Decoded, prepare, type Role, type Typed } from "./binding.ts";
 import { feed } from "./source.ts";
 

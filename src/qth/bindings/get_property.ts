@@ -5,7 +5,7 @@ import { quote } from "../../value/printable.ts";
 import { nodeOf, Value } from "../../value/value.ts";
 import { unwritable } from "../payload.ts";
 import { getRunner } from "../runner.ts";
-import { checkTopic } from "../topics.ts";
+import { checkTopic } from "../../mqtt/topics.ts";
 import {
   type Decoded,
   prepare,

@@ -18,20 +18,20 @@ export function holdEvents(
   binding: Binding,
   expireAfter: number | undefined,
 ): { hold(content: unknown, node: Node): boolean; stop(): void } {
-  const { peer, topic } = binding;
+  const { core, topic } = binding;
   const marker = { topic };
   const events: { content: unknown; at: number; assumed: [Node, unknown][] }[] = [];
   let wait: Handle | undefined;
 
   function drop(why: string): void {
-    peer.tally.report(`held ${topic}`, new Error(`Dropped an event for ${quote(topic)}: ${why}.`));
+    core.tally.report(`held ${topic}`, new Error(`Dropped an event for ${quote(topic)}: ${why}.`));
   }
 
   function release(): void {
-    peer.heldWrites.delete(marker);
+    core.heldWrites.delete(marker);
     for (const { content, at, assumed } of events.splice(0)) {
       const [wrong] = assumed.find(([node, was]) => !Object.is(contentOf(node), was)) ?? [];
-      const left = expireAfter && expireAfter - (peer.clock.monotonic() - at);
+      const left = expireAfter && expireAfter - (core.clock.monotonic() - at);
       if (wrong) drop(`it came from the initial value of ${wrong.notes!.label}, not the real one`);
       else if (left !== undefined && left < 0) drop("it expired before the broker answered");
       else send(binding, content, false, left);
@@ -45,19 +45,19 @@ export function holdEvents(
       const assumed = [...placeholders?.keys() ?? []].map((
         p,
       ): [Node, unknown] => [p, contentOf(p)]);
-      if (events.push({ content, at: peer.clock.monotonic(), assumed }) > MAX_HELD) {
+      if (events.push({ content, at: core.clock.monotonic(), assumed }) > MAX_HELD) {
         events.shift();
         drop("10,000 later ones are waiting for the broker to answer");
       }
-      if (!peer.heldWrites.has(marker)) {
-        peer.heldWrites.add(marker);
+      if (!core.heldWrites.has(marker)) {
+        core.heldWrites.add(marker);
         wait = whenStarted(() => placeholdersBehind(node)?.values().next().value, release);
       }
       return true;
     },
     stop() {
       wait?.dispose();
-      peer.heldWrites.delete(marker);
+      core.heldWrites.delete(marker);
     },
   };
 }

@@ -3,7 +3,7 @@
 import { type Node, walk } from "../../value/node.ts";
 import { type Handle, handle } from "../../value/scope.ts";
 import type { Cohort } from "../inbox.ts";
-import { openPeers } from "../peer.ts";
+import { openCores } from "../client_core.ts";
 
 const cohortOf = new WeakMap<Node, Cohort>();
 
@@ -15,7 +15,7 @@ export function markPlaceholder(node: Node, cohort: Cohort): void {
 /** The properties upstream of `node` that still hold placeholders, with the cohort of each. */
 export function placeholdersBehind(node: Node): Map<Node, Cohort> | undefined {
   let isStarting = false;
-  for (const peer of openPeers) isStarting ||= peer.inbox.starting.size > 0;
+  for (const core of openCores) isStarting ||= core.inbox.starting.size > 0;
   if (!isStarting) return undefined;
   let found: Map<Node, Cohort> | undefined;
   for (const input of walk(node, "inputs")) {

@@ -5,7 +5,7 @@ import { EVENT, SET } from "../../value/node.ts";
 import { quote } from "../../value/printable.ts";
 import { type Handle, handle } from "../../value/scope.ts";
 import { hasValues, type Unwrapped } from "../../value/shape.ts";
-import { checkTopic } from "../topics.ts";
+import { checkTopic } from "../../mqtt/topics.ts";
 import { prepare, REGISTER_OPTIONS, type RegisterOptions, type Role } from "./binding.ts";
 import { holdEvents } from "./held_events.ts";
 import { drain, send } from "./sink.ts";

@@ -3,7 +3,7 @@ import { contentOf, DISPOSED, type Node } from "../../value/node.ts";
 import { quote } from "../../value/printable.ts";
 import { type Handle, handle } from "../../value/scope.ts";
 import { hasValues, type Unwrapped } from "../../value/shape.ts";
-import { checkTopic } from "../topics.ts";
+import { checkTopic } from "../../mqtt/topics.ts";
 import { prepare, REGISTER_OPTIONS, type RegisterOptions, type Role } from "./binding.ts";
 import { placeholdersBehind, whenStarted } from "./placeholders.ts";
 import { drain, send } from "./sink.ts";
@@ -56,10 +56,10 @@ export function setProperty<V>(
   checkTopic(topic);
   if (value === undefined) throw new TypeError(`setProperty needs a value for ${quote(topic)}.`);
   const binding = prepare(topic, ROLE, options);
-  const { peer } = binding;
+  const { core } = binding;
   const { ignoreNoValue = true } = options;
   // All of this client's start-up counts, since a listener may carry a retained value here too.
-  const cohorts = hasValues(value) ? [...peer.inbox.starting] : [];
+  const cohorts = hasValues(value) ? [...core.inbox.starting] : [];
   /** The first write, while it waits. */
   let first: unknown[] = [];
   const held = { topic, supersede: (): unknown => first = [] };
@@ -69,11 +69,11 @@ export function setProperty<V>(
   }
 
   function release(): void {
-    if (peer.heldWrites.delete(held)) first.splice(0).forEach(publish);
+    if (core.heldWrites.delete(held)) first.splice(0).forEach(publish);
   }
 
   function changed(content: unknown, node: Node): void {
-    if (!peer.heldWrites.has(held)) return publish(content);
+    if (!core.heldWrites.has(held)) return publish(content);
     first = [content];
     // What the script itself sets ahead of start-up is no placeholder, and keeps its place in line.
     if (!cohorts.some(({ released }) => released) && !placeholdersBehind(node)) release();
@@ -81,8 +81,8 @@ export function setProperty<V>(
 
   return drain(value, binding, changed, (node) => {
     first = [contentOf(node)];
-    peer.heldWrites.add(held);
-    handle(() => peer.heldWrites.delete(held));
+    core.heldWrites.add(held);
+    handle(() => core.heldWrites.delete(held));
     whenStarted(
       () =>
         cohorts.find(({ waiting }) => waiting) ?? placeholdersBehind(node)?.values().next().value,

@@ -26,15 +26,15 @@ export function send(
   retain: boolean,
   expireAfter?: number,
 ): void {
-  const { peer, topic, wire, schema, qos } = binding;
+  const { core, topic, wire, schema, qos } = binding;
   const encode = (valid: unknown): Uint8Array =>
     retain ? encodeProperty(wire, valid) : wire.encode(valid);
   const encoded = content === NoValue ? NO_BYTES : orElse<Uint8Array | undefined>(
     () => schema ? andThen(validate(schema, content), encode) : encode(content),
-    (thrown) => void peer.tally.report(`write ${topic}`, unwritable(topic, thrown)),
+    (thrown) => void core.tally.report(`write ${topic}`, unwritable(topic, thrown)),
   );
-  peer.publishInOrder(encoded, (payload) => {
-    if (payload) peer.publish({ topic, payload, retain, qos, expireAfter });
+  core.publishInOrder(encoded, (payload) => {
+    if (payload) core.publish({ topic, payload, retain, qos, expireAfter });
   });
 }
 
@@ -48,7 +48,7 @@ export function drain(
   listener: (content: unknown, node: Node) => void,
   start: (node: Node) => void,
 ): Handle {
-  const { peer, topic } = binding;
+  const { core, topic } = binding;
   const { dispose } = scope(() => {
     const node = nodeOf(ensureValue(source));
     const feeds = notesOf(node).feeds ??= [];
@@ -57,10 +57,10 @@ export function drain(
     handle(listen(node, (content) => listener(content, node)));
     handle(() => {
       feeds.splice(feeds.lastIndexOf(topic), 1);
-      peer.onClose.delete(dispose);
+      core.onClose.delete(dispose);
     });
     start(node);
   });
-  peer.onClose.add(dispose);
+  core.onClose.add(dispose);
   return { dispose, [Symbol.dispose]: dispose };
 }

@@ -24,7 +24,7 @@ export interface Reader {
 
 /** Subscribes and registers for `value`, until it is disposed. */
 export function feed(value: Value, binding: Binding, reader: Reader): void {
-  const { peer, wire, schema, qos } = binding;
+  const { core, wire, schema, qos } = binding;
   const node = nodeOf(value);
   const watcher: Watcher = {
     subscription: { filter: binding.topic, qos, share: reader.share },
@@ -35,7 +35,7 @@ export function feed(value: Value, binding: Binding, reader: Reader): void {
       if (refusal !== undefined) return reader.isProperty && write(node, INITIAL, NoValue);
       // A command that came during start-up is newer than the initial value.
       const payload = !isBehind && reader.initialWrite?.();
-      if (payload) peer.restate({ topic: binding.topic, payload, retain: true, qos }, watcher);
+      if (payload) core.restate({ topic: binding.topic, payload, retain: true, qos }, watcher);
     },
     prepare(topic, payload, initial) {
       if (initial && reader.takesRetained?.() === false) return undefined;
@@ -44,10 +44,10 @@ export function feed(value: Value, binding: Binding, reader: Reader): void {
       return orElse(() => {
         const content = wire.decode(payload);
         return schema ? andThen(validate(schema, content), effect) : effect(content);
-      }, (thrown) => void peer.skip(topic, payload, thrown));
+      }, (thrown) => void core.skip(topic, payload, thrown));
     },
   };
-  const { cohort, stop } = peer.watch(watcher);
+  const { cohort, stop } = core.watch(watcher);
   const cleanups = [stop, register(binding)];
   if (reader.isProperty) {
     markPlaceholder(node, cohort);

@@ -1,5 +1,5 @@
 import { Value } from "../../value/value.ts";
-import { checkFilter } from "../topics.ts";
+import { checkFilter } from "../../mqtt/topics.ts";
 import {
   type BindingOptions,
   type Decoded,

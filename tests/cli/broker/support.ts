@@ -5,7 +5,7 @@ import { once } from "node:events";
 import { connect } from "node:net";
 import { generate, type IConnectPacket, type Packet, parser } from "mqtt-packet";
 import { Client, type ClientOptions, via } from "../../../src/qth/client.ts";
-import { mqttConnector } from "../../../src/qth/mqtt/connect.ts";
+import { mqttConnector } from "../../../src/mqtt/connect.ts";
 import { until } from "../../support/until.ts";
 
 /** Options for a Client that connects over MQTT to a loopback port, and prints nothing. */

@@ -6,7 +6,7 @@ import { Session } from "../../../cli/repl/session.ts";
 import { contentNow } from "../../../cli/repl/show.ts";
 import { MemoryNetwork } from "../../../src/testing/network.ts";
 import { microtasksDone } from "../../../src/testing/virtual_clock.ts";
-import type { Connector } from "../../../src/qth/transport.ts";
+import type { Connector } from "../../../src/mqtt/transport.ts";
 
 /** Starts a session. `retained` is on the broker already. Use with `await using`. */
 export async function openRepl(retained: Record<string, unknown> = {}) {

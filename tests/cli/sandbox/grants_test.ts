@@ -3,7 +3,7 @@ import * as fc from "fast-check";
 import { guard } from "../../../cli/sandbox/guard.ts";
 import { covers, mayPublish } from "../../../cli/sandbox/topic_grants.ts";
 import { encodeJson, encodeText, NO_BYTES } from "../../../src/qth/payload.ts";
-import { matches } from "../../../src/qth/topics.ts";
+import { matches } from "../../../src/mqtt/topics.ts";
 import { MemoryNetwork } from "../../../src/testing/network.ts";
 import { mosquittoTest } from "../../support/mosquitto.ts";
 import { until } from "../../support/until.ts";

@@ -1,6 +1,6 @@
 import { startRegistrar } from "../../../cli/broker/registrar.ts";
 import { via } from "../../../src/qth/client.ts";
-import { mqttConnector } from "../../../src/qth/mqtt/connect.ts";
+import { mqttConnector } from "../../../src/mqtt/connect.ts";
 import { tempFolder } from "../../support/folder.ts";
 import { freePort, startMosquitto } from "../../support/mosquitto.ts";
 import { cli, type SpawnOptions } from "../../support/process.ts";

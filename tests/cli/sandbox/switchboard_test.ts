@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import type { Notice } from "../../../cli/sandbox/protocol.ts";
 import { checkRequests } from "../../../cli/sandbox/requests.ts";
 import { Switchboard } from "../../../cli/sandbox/switchboard.ts";
-import type { Outgoing } from "../../../src/qth/transport.ts";
+import type { Outgoing } from "../../../src/mqtt/transport.ts";
 
 Deno.test("requests of the wrong shape or size are rejected", () => {
   const sound = ["publish", 1, 1, "a", new Uint8Array(1), true, 2, undefined, false];

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { visit } from "../../../cli/shell/connection.ts";
-import { completeTopic, readDirectory } from "../../../cli/shell/directory.ts";
-import { listingLines } from "../../../cli/shell/listing_text.ts";
+import { completeTopic, readDirectory } from "../../../cli/listing/directory.ts";
+import { listingLines } from "../../../cli/listing/listing_text.ts";
 import { MemoryNetwork } from "../../../src/testing/network.ts";
 
 const REGISTRAR = { "meta/clients/r": '{"topics": {"meta/ls/": {"behaviour": "PROPERTY-1:N"}}}' };

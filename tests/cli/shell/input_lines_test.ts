@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { Buffer } from "node:buffer";
-import { inputLines } from "../../../cli/shell/input_lines.ts";
+import { inputLines } from "../../../cli/input_lines.ts";
 
 async function linesOf(chunks: Iterable<Uint8Array>): Promise<string[]> {
   const lines = await Array.fromAsync(inputLines(ReadableStream.from(chunks), true));

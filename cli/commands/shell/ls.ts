@@ -1,0 +1,78 @@
+/** `qth-yarp ls`. */
+
+import { printable, quote } from "../../../src/value/printable.ts";
+import { asUsage, type Invocation } from "../../command.ts";
+import {
+  directoryPath,
+  type Item,
+  parentOf,
+  readDirectory,
+  type Tree,
+} from "../../listing/directory.ts";
+import { indentJson } from "../../shell/json_text.ts";
+import type { Link } from "../../shell/link.ts";
+import { listingLines } from "../../listing/listing_text.ts";
+import { note } from "../../shell/output.ts";
+import { readRetained } from "../../listing/retained.ts";
+import { inSession } from "../../shell/session.ts";
+
+interface Found extends Tree {
+  /** The directory that the items are in. */
+  readonly path: string;
+  /** Matches the topics that are listed. */
+  readonly filter: string;
+}
+
+/** A directory or, as with files, a single topic. */
+async function find(
+  link: Link,
+  text: string,
+  options: { recursive: boolean; all: boolean },
+): Promise<Found> {
+  const path = directoryPath(text);
+  const tree = await readDirectory(link, path, options);
+  const found = { ...tree, path, filter: path + (options.recursive ? "#" : "+") };
+  if (tree.items.length > 0 || text === "") return found;
+  // To MQTT, "/" holds the topics that start with a slash. If there are none, the root was meant.
+  if (text === "/") return find(link, "", options);
+  const { items } = await readDirectory(link, parentOf(text), { all: options.all });
+  const own = items.filter((item) => item.path === text);
+  return { ...tree, items: own, path: parentOf(text), filter: text };
+}
+
+function asListing(items: readonly Item[]): unknown {
+  const named = [...Map.groupBy(items, ({ name }) => name)];
+  return Object.fromEntries(named.map(([name, all]) => [name, all.map(({ entry }) => entry)]));
+}
+
+/** Lists a directory. */
+export function main({ args: [text = ""], flags }: Invocation): Promise<number> {
+  asUsage(() => directoryPath(text));
+  const options = { recursive: flags.recursive === true, all: flags.all === true };
+  return inSession(flags, async (link, output) => {
+    const found = await link.inTime(find(link, text, options));
+    const { fromRegistrar, items, path } = found;
+    if (!fromRegistrar) note("No registrar is running, so these are the retained topics.");
+    if (items.length === 0 && text !== "" && text !== "/") {
+      throw new Error(
+        fromRegistrar && !options.all
+          ? `Nothing is registered in ${quote(text)}: add --all to look for retained topics.`
+          : `There is no directory or topic ${quote(text)}.`,
+      );
+    }
+    const directories = [[path, items] as const, ...found.below];
+    if (flags.json) {
+      const listings = directories.map(([path, items]) => [path, asListing(items)]);
+      const content = options.recursive ? Object.fromEntries(listings) : listings[0][1];
+      const json = printable(JSON.stringify(content));
+      output.print(flags.prettyPrint ? indentJson(json) : json);
+      return 0;
+    }
+    const values = flags.long ? await link.inTime(readRetained(link, found.filter)) : undefined;
+    directories.forEach(([path, items], i) => {
+      if (options.recursive) output.print(i > 0 ? "\n" : "", `${printable(path) || "[root]"}:`);
+      for (const line of listingLines(items, values)) output.print(line);
+    });
+    return 0;
+  });
+}

@@ -1,0 +1,63 @@
+/** `qth-yarp TOPIC [VALUE]`: the action comes from the topic's registration. */
+
+import { hasWildcard } from "../../../src/mqtt/topics.ts";
+import { messageOf, quote } from "../../../src/value/printable.ts";
+import { type Invocation, UsageError } from "../../command.ts";
+import { jobFor } from "../../shell/act.ts";
+import { registeredAs } from "../../shell/check_use.ts";
+import { readRegistrations } from "../../listing/listed_topics.ts";
+import type { Link } from "../../shell/link.ts";
+import { type Action, requestFor } from "../../shell/request.ts";
+import { readRetained } from "../../listing/retained.ts";
+import { inSession } from "../../shell/session.ts";
+
+/** Without a value, and with one. A 1:N topic is written by its owner alone. */
+const ACTIONS = new Map<string, [Action, Action?]>([
+  ["PROPERTY-1:N", ["get"]],
+  ["PROPERTY-N:1", ["get", "set"]],
+  ["EVENT-1:N", ["watch"]],
+  ["EVENT-N:1", ["send", "send"]],
+]);
+
+async function actionFor(link: Link, topic: string, hasValue: boolean): Promise<Action> {
+  if (hasWildcard(topic)) return "get";
+  const entries = (await readRegistrations(link)).get(topic)
+    ?.filter(({ behaviour }) => ACTIONS.has(behaviour)) ?? [];
+  const either = hasValue ? "set or send" : "get or watch";
+  if (entries.length === 0) {
+    if ((await readRetained(link, topic)).size > 0) return hasValue ? "set" : "get";
+    throw new Error(`${quote(topic)} is not registered and has no value: use ${either}.`);
+  }
+  const actions = new Set(entries.map(({ behaviour }) => ACTIONS.get(behaviour)![+hasValue]));
+  if (actions.size > 1) {
+    throw new Error(`${quote(topic)} is registered in more than one way: use ${either}.`);
+  }
+  const [action] = actions;
+  if (action) return action;
+  const command = entries[0].behaviour.startsWith("EVENT") ? "send" : "set";
+  throw new Error(
+    `${registeredAs(topic, entries[0])}, which alone should write it: use ${command} to insist.`,
+  );
+}
+
+/** Runs the action that fits the topic. */
+export async function main({ args: [topic, value], flags }: Invocation): Promise<number> {
+  const hasValue = value !== undefined;
+  requestFor(hasValue ? "set" : "get", topic, flags);
+  let action: Action | undefined;
+  try {
+    return await inSession(flags, async (link, output) => {
+      action = await link.inTime(actionFor(link, topic, hasValue));
+      return jobFor(requestFor(action, topic, flags), value)(link, output);
+    });
+  } catch (thrown) {
+    if (action !== undefined || thrown instanceof UsageError) throw thrown;
+    if (/\.m?[jt]s$/.test(topic)) {
+      throw new UsageError(`To run ${quote(topic)}, put the command run before it.`);
+    }
+    if (/[/+#]/.test(topic)) throw thrown;
+    throw new Error(
+      `${quote(topic)} is not a command, so it was taken for a topic. ${messageOf(thrown)}`,
+    );
+  }
+}

@@ -1,0 +1,126 @@
+/** What is in a directory: the registrar's word, or the retained topics where none runs. */
+
+import { checkTopic } from "../../src/mqtt/topics.ts";
+import { LISTINGS_PREFIX } from "../../src/qth/meta_topics.ts";
+import { printable } from "../../src/value/printable.ts";
+import {
+  addEntry,
+  type Entries,
+  type Entry,
+  hasRegistrar,
+  parseListing,
+  readRegistrations,
+} from "./listed_topics.ts";
+import { readRetained, type Subscriber } from "./retained.ts";
+
+const SUBDIRECTORY: Entry = {
+  behaviour: "DIRECTORY",
+  description: "A subdirectory.",
+  client_id: null,
+};
+const UNREGISTERED: Entry = { behaviour: "RETAINED", description: null, client_id: null };
+
+/** A topic or subdirectory in a directory. */
+export interface Item {
+  /** The last level, which may be empty. */
+  readonly name: string;
+  /** The whole topic. A subdirectory's ends in a slash. */
+  readonly path: string;
+  readonly isDirectory: boolean;
+  readonly entry: Entry;
+}
+
+/** What {@linkcode readDirectory} found. */
+export interface Tree {
+  /** If false, the items are the retained topics and what clients have registered. */
+  readonly fromRegistrar: boolean;
+  /** The items of the directory, sorted by name. None if there is no such directory. */
+  readonly items: readonly Item[];
+  /** With `recursive`, the items of each directory below it, by path, parents first. */
+  readonly below: ReadonlyMap<string, readonly Item[]>;
+}
+
+/** A directory's path as Qth spells it: empty for the root, and otherwise with a final slash. */
+export function directoryPath(text: string): string {
+  if (text === "") return text;
+  checkTopic(text, "name one directory, without + or #");
+  return text.endsWith("/") ? text : `${text}/`;
+}
+
+/** The path of the directory that a topic is in. */
+export function parentOf(topic: string): string {
+  return topic.slice(0, topic.lastIndexOf("/") + 1);
+}
+
+/** Files a topic in its directory, and each directory above it in its parent, up to `top`. */
+function file(listings: Map<string, Entries>, top: string, topic: string, entry: Entry): void {
+  for (;;) {
+    const parent = parentOf(topic);
+    const name = topic.slice(parent.length);
+    const listing = listings.get(parent) ?? new Map<string, Entry[]>();
+    listings.set(parent, listing);
+    const isDirectory = entry === SUBDIRECTORY;
+    const known = listing.get(name)?.some((e) => (e.behaviour === "DIRECTORY") === isDirectory);
+    if (!known || !(isDirectory || entry === UNREGISTERED)) addEntry(listing, name, entry);
+    if (parent === top) return;
+    [topic, entry] = [parent.slice(0, -1), SUBDIRECTORY];
+  }
+}
+
+function itemsOf(directory: string, listing: Entries = new Map()): Item[] {
+  return [...listing.keys()].sort().flatMap((name) =>
+    listing.get(name)!.map((entry) => {
+      const isDirectory = entry.behaviour === "DIRECTORY";
+      return { name, path: directory + name + (isDirectory ? "/" : ""), isDirectory, entry };
+    })
+  );
+}
+
+/**
+ * Reads a directory, whose final slash may be left out. With `all`, retained topics that nobody
+ * registered are included even where a registrar runs. It waits for as long as the link is down.
+ */
+export async function readDirectory(
+  source: Subscriber,
+  directory: string,
+  { recursive = false, all = false } = {},
+): Promise<Tree> {
+  const top = directoryPath(directory);
+  const registrations = await readRegistrations(source);
+  const fromRegistrar = hasRegistrar(registrations);
+  const listings = new Map<string, Entries>();
+  if (fromRegistrar) {
+    const filter = LISTINGS_PREFIX + top + (recursive ? "#" : "");
+    for (const [topic, payload] of await readRetained(source, filter)) {
+      const listing = parseListing(payload);
+      if (listing) listings.set(topic.slice(LISTINGS_PREFIX.length), listing);
+    }
+  } else {
+    for (const [topic, entries] of registrations) {
+      if (topic.startsWith(top)) entries.forEach((entry) => file(listings, top, topic, entry));
+    }
+  }
+  if (all || !fromRegistrar) {
+    for (const topic of (await readRetained(source, `${top}#`)).keys()) {
+      if (topic.startsWith(top)) file(listings, top, topic, UNREGISTERED);
+    }
+  }
+
+  const items = itemsOf(top, listings.get(top));
+  const below = new Map<string, Item[]>();
+  const descend = ({ path, isDirectory }: Item): void => {
+    if (!isDirectory || below.has(path)) return;
+    const children = itemsOf(path, listings.get(path));
+    below.set(path, children);
+    children.forEach(descend);
+  };
+  if (recursive) items.forEach(descend);
+  return { fromRegistrar, items, below };
+}
+
+/** The printable topics and directories that continue `prefix`, as far as the next slash. */
+export async function completeTopic(source: Subscriber, prefix: string): Promise<Item[]> {
+  const { items } = await readDirectory(source, parentOf(prefix), { all: true });
+  const fitting = items.filter(({ path }) => path.startsWith(prefix) && printable(path) === path);
+  return [...new Map(fitting.map((item) => [item.path, item])).values()];
+}

@@ -1,0 +1,16 @@
+/** Writes every byte, however few the other end takes at a time. Returns how many that was. */
+export function writeAll(
+  stream: { writeSync(bytes: Uint8Array): number },
+  data: Uint8Array | string,
+): number {
+  const bytes = typeof data === "string" ? new TextEncoder().encode(data) : data;
+  for (let done = 0; done < bytes.length;) {
+    try {
+      done += stream.writeSync(bytes.subarray(done));
+    } catch (thrown) {
+      // Another program that shares a pipe may have made it non-blocking.
+      if (!(thrown instanceof Deno.errors.WouldBlock)) throw thrown;
+    }
+  }
+  return bytes.length;
+}

@@ -1,0 +1,61 @@
+import { checkFunction } from "../value/errors.ts";
+import type { Known } from "../value/methods.ts";
+import { NoValue } from "../value/no_value.ts";
+import { quote } from "../value/printable.ts";
+import type { Unwrapped } from "../value/shape.ts";
+import { isTruthy } from "../value/truthy.ts";
+import { Value } from "../value/value.ts";
+import { combinator, toSource } from "./inputs.ts";
+
+/**
+ * Passes on the changes and events of `source` that `rule` accepts, and never `NoValue`. A
+ * continuous result keeps the last content that passed. The initial content is filtered too.
+ *
+ * @example
+ * ```ts
+ * import assert from "node:assert/strict";
+ * import { filter, Value } from "qth-yarp";
+ *
+ * const celsius = new Value(19);
+ * const plausible = filter(celsius, (c) => c < 60);
+ * celsius.value = 85;
+ * assert.equal(plausible.value, 19);
+ * ```
+ *
+ * @param source A Value, or an array or object of Values.
+ * @param rule A predicate, or `null` to accept whatever `bool` finds true. Without one, all passes.
+ * @throws {TypeError} If `rule` is anything else, or `source` is undefined.
+ */
+export function filter<S, Kept extends Unwrapped<S>>(
+  source: S,
+  rule: (content: Unwrapped<S>) => content is Kept,
+): Value<Kept>;
+/** With `null` for a rule, `null` never passes. */
+export function filter<S>(source: S, rule: null): Value<Known<S>>;
+/** With any other rule, the type of the content stays as it is. */
+export function filter<S>(
+  source: S,
+  rule?: ((content: Unwrapped<S>) => unknown) | NoValue | null,
+): Value<Unwrapped<S>>;
+export function filter(source: unknown, rule: unknown = NoValue): Value {
+  const test = (rule === NoValue ? () => true : rule ?? isTruthy) as (content: unknown) => unknown;
+  checkFunction(test, "filter");
+  return combinator(() => {
+    const input = toSource(source, "filter");
+    return {
+      inputs: [input],
+      step(node) {
+        const kind = node.changeOf(input)!;
+        const content = node.read(input);
+        const verdict = content !== NoValue && test(content);
+        if (verdict instanceof Value || verdict instanceof Promise) {
+          throw new TypeError(
+            `The rule of filter must answer true or false, but gave ${quote(verdict)}.`,
+          );
+        }
+        if (verdict) node.emit(kind, content);
+        else if (kind === "initial") node.emit(kind, NoValue);
+      },
+    };
+  });
+}
