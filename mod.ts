@@ -14,4 +14,6 @@ export * from "./src/time/mod.ts";
 export * from "./src/storage/mod.ts";
 export * from "./src/qth/mod.ts";
 export * from "./src/devices/mod.ts";
+export * from "./src/vocabulary.ts";
+export { Fault } from "./src/value/fault.ts";
 export * from "./src/testing/mod.ts";

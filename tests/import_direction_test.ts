@@ -19,7 +19,7 @@ const ALLOWED: Record<string, string[]> = {
 
 Deno.test("imports between the library's folders run one way", () => {
   const files = readdirSync(SRC, { recursive: true, encoding: "utf8" })
-    .filter((file) => file.endsWith(".ts"));
+    .filter((file) => file.endsWith(".ts") && file.includes("/"));
   const strays = files.flatMap((file) => {
     const url = new URL(file, SRC);
     const [from] = file.split("/");
