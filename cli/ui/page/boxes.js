@@ -1,0 +1,91 @@
+/** Draws one node: as a box in the graph, and in full below it. */
+
+import { durationText, element, setText, svgElement, timeText } from "./dom.js";
+
+export const BOX_HEIGHT = 54;
+const DAY = 25 * 3600 * 1000;
+
+export function boxWidth({ name = "", kind, role }) {
+  const letters = role === "computes" && name ? name.length + kind.length : (name || kind).length;
+  return Math.min(Math.max(Math.ceil(letters * 7.4) + 26, role === "computes" ? 104 : 144), 250);
+}
+
+/** Each span is a bar from its low to its high, so that the shortest pulse still shows. */
+function sparklinePath({ from, span, lows, highs, last }, now) {
+  const levels = [...lows, ...highs].filter((level) => level !== null);
+  const [least, most] = [Math.min(...levels), Math.max(...levels)];
+  const start = Math.max(from, now - DAY);
+  const x = (time) => Math.min((time - start) / Math.max(now - start, 1) * 100, 100);
+  const y = (level) => most === least ? 5 : (most - level) / (most - least) * 10;
+  const bars = lows.map((low, i) => [from + i * span, from + (i + 1) * span, low, highs[i]]);
+  bars.push([from + lows.length * span, now, last, last]);
+  const path = bars
+    .filter(([begin, , low]) => low !== null && begin < now)
+    .map(([begin, end, low, high]) => `M${x(begin)} ${y(low)}V${y(high)}H${x(end)}V${y(low)}Z`);
+  return { path: path.join(""), least, most, start };
+}
+
+function newChart() {
+  const attributes = { viewBox: "0 0 100 10", preserveAspectRatio: "none", "aria-hidden": true };
+  return svgElement("svg", { class: "sparkline", ...attributes }, svgElement("path", {}));
+}
+
+function contentText({ text, state, role }) {
+  if (text === "") return role === "writes" ? "nothing yet" : "no event yet";
+  if (state === "unknown" && text === "NoValue") return "unknown";
+  return /^-?\d+\.\d{6,}$/.test(text) ? `${Number(Number(text).toPrecision(7))}` : text;
+}
+
+export function newBox(node) {
+  const isNamedFormula = node.role === "computes" && node.name;
+  const kind = isNamedFormula && element("small", "", ` ${node.kind}`);
+  const box = element(
+    "button",
+    "",
+    element("span", "name", node.name ?? node.kind, kind),
+    element("span", "reading", element("span", "content"), element("span", "badge")),
+    newChart(),
+  );
+  box.tabIndex = -1;
+  box.dataset.id = node.id;
+  return box;
+}
+
+/**
+ * Shows a node's state in its box. While a publish is chosen, `past` has the node's part in it
+ * ("lit", "involved" or "dim") and what it held then.
+ */
+export function fillBox(box, node, now, past) {
+  const [, { children: [content, badge] }, chart] = box.children;
+  const text = past?.text ?? node.text;
+  const state = past ? text === "NoValue" ? "unknown" : "known" : node.state;
+  const isFaulty = !past && node.fault !== undefined;
+  const isWaiting = !past && node.dueAt !== undefined;
+  const classes = [node.role, state, text === "" && "empty", isFaulty && "faulty", past?.part];
+  box.className = ["box", ...classes].filter(Boolean).join(" ");
+  setText(content, past?.part === "dim" ? "" : contentText({ ...node, text, state }));
+  const timeLeft = isWaiting ? `${durationText(node.dueAt - now)} left` : "";
+  setText(badge, isFaulty ? "fault" : timeLeft || (state === "event" && text ? "event" : ""));
+  badge.classList.toggle("timer", isWaiting);
+  chart.firstChild.setAttribute("d", node.sparkline ? sparklinePath(node.sparkline, now).path : "");
+}
+
+/** The lines that say all that is known of a node. */
+export function detailsOf(node, now) {
+  const when = node.changedAt !== undefined && ` at ${timeText(node.changedAt, now)}`;
+  const lines = [
+    element("h2", "", node.name ?? node.kind, element("small", "", node.name && ` ${node.kind}`)),
+    element("p", "", element("code", "", node.text || contentText(node)), when),
+    node.dueAt !== undefined && element("p", "", `Its timer runs to ${timeText(node.dueAt, now)}.`),
+    node.fault !== undefined && element("p", "fault", node.fault),
+    node.line && element("p", "quiet", `${node.line}  `, element("code", "", node.code)),
+  ];
+  if (node.sparkline) {
+    const { path, least, most, start } = sparklinePath(node.sparkline, now);
+    const chart = newChart();
+    chart.firstChild.setAttribute("d", path);
+    const range = node.state === "event" ? "Events" : `From ${least} to ${most}`;
+    if (path) lines.push(chart, element("p", "quiet", `${range} since ${timeText(start, now)}`));
+  }
+  return lines.filter(Boolean);
+}
