@@ -1,6 +1,6 @@
 /** The flags that say which broker to use, shared by every command that connects. */
 
-import type { ConnectionOptions } from "../src/mqtt/transport.ts";
+import type { ConnectionOptions, QoS } from "../src/mqtt/transport.ts";
 import { utf16ByMark } from "../src/storage/utf16.ts";
 import { messageOf, quote } from "../src/value/printable.ts";
 import { type Flag, type Flags, textFlag, UsageError } from "./command.ts";
@@ -32,6 +32,7 @@ export const CONNECTION_FLAGS: readonly Flag[] = ([
   { spelling: "--will-delay <duration>", help: "a shorter cut is no departure (default 3s)" },
   { spelling: "--session-expiry <duration>", help: "a shorter cut loses nothing (default 10s)" },
   { spelling: "--queue-limit <count>", help: "events to hold while offline (default 100000)" },
+  { spelling: "--qos <level>", help: "the quality of service: 0, 1 or 2 (QTH_QOS; default 2)" },
 ] satisfies Flag[]).map((flag) => ({ ...flag, group: "Connection:" }));
 
 /** The first line of a password file, however an editor saved it. */
@@ -77,6 +78,7 @@ export function connectionOptions(flags: Flags): ConnectionOptions {
     willDelay: seconds("willDelay"),
     sessionExpiry: seconds("sessionExpiry"),
     queueLimit: integerFlag(flags, "queueLimit", 0),
+    qos: integerFlag(flags, "qos", 0, 2) as QoS | undefined,
   };
   return Object.fromEntries(Object.entries(options).filter(([, given]) => given !== undefined));
 }

@@ -2,7 +2,7 @@
 
 import type { Packet } from "mqtt";
 import { messageOf, printable } from "../value/printable.ts";
-import { suffixOf } from "../qth/client_id.ts";
+import { suffixOf } from "./client_id.ts";
 import type { Session } from "./transport.ts";
 import { type Certificates, readCertificates } from "./certificates.ts";
 import { type Library, Link } from "./link.ts";

@@ -95,7 +95,7 @@ export class Link {
         : undefined,
       will: session.willTopic === undefined || session.silent ? undefined : {
         topic: session.willTopic,
-        payload: "",
+        payload: session.willPayload ?? "",
         qos: 1,
         retain: true,
         properties: version === 5 ? { willDelayInterval: settings.willDelay } : undefined,

@@ -2,7 +2,7 @@
 
 import { type Duration, milliseconds } from "../time/duration.ts";
 import { quote } from "../value/printable.ts";
-import type { ConnectionOptions } from "./transport.ts";
+import type { ConnectionOptions, QoS } from "./transport.ts";
 
 const DEFAULT_PORTS = { mqtt: 1883, mqtts: 8883, ws: 80, wss: 443 };
 
@@ -35,6 +35,7 @@ export interface Settings extends Endpoint {
   readonly willDelay: number;
   readonly sessionExpiry: number;
   readonly queueLimit: number;
+  readonly qos: QoS;
 }
 
 /** The error for a Deno permission that connecting needs. */
@@ -54,6 +55,13 @@ export function readEnvironment(name: string): string | undefined {
   } catch (thrown) {
     throw missingPermission(ENV_FLAGS, thrown);
   }
+}
+
+/** The QoS that `QTH_QOS` asks for, or else 2. */
+export function qosFromEnvironment(environment: Environment = readEnvironment): QoS {
+  const text = environment("QTH_QOS")?.trim() || "2";
+  if (/^[012]$/.test(text)) return Number(text) as QoS;
+  throw new RangeError(`QTH_QOS must be 0, 1 or 2, but is ${quote(text)}.`);
 }
 
 function checkPort(port: unknown, source: string): number {
@@ -217,6 +225,7 @@ export function resolveSettings(
   return {
     ...endpoint,
     ...limits(options),
+    qos: options.qos ?? qosFromEnvironment(environment),
     address: `${endpoint.protocol}://${endpoint.host}:${endpoint.port}${path}`,
     configured: (url ?? host ?? port) !== undefined,
     username,

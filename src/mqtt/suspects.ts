@@ -1,4 +1,4 @@
-import { sameBytes } from "../qth/payload.ts";
+import { Buffer } from "node:buffer";
 import type { Outgoing } from "./transport.ts";
 
 /** After ending this many links in a row unanswered, a message is sent alone, and then given up. */
@@ -46,7 +46,7 @@ export class Suspects {
   objection({ topic, payload }: Outgoing): string | undefined {
     const ban = this.#banned.get(topic);
     if (ban === undefined) return undefined;
-    if (performance.now() < ban.until && sameBytes(payload, ban.payload)) return VERDICT;
+    if (performance.now() < ban.until && Buffer.compare(payload, ban.payload) === 0) return VERDICT;
     this.#banned.delete(topic);
   }
 }

@@ -34,13 +34,19 @@ export interface ConnectionOptions {
   sessionExpiry?: Duration;
   /** The most events to hold while offline; past it the oldest are dropped. Default: 100,000. */
   queueLimit?: number;
+  /** The quality of service wherever no other is asked for. Default: `QTH_QOS`, or 2. */
+  qos?: QoS;
 }
 
 /** Who is connecting. */
 export interface Session {
   readonly clientId: string;
-  /** The will is an empty retained message on this topic. */
+  /** The will is a retained message on this topic. */
   readonly willTopic?: string;
+  /** The text of the will. Default: none, which deletes what the topic retains. */
+  readonly willPayload?: string;
+  /** The client's own QoS, which the will and the transport's own messages do not exceed. */
+  readonly qos?: QoS;
   readonly options: ConnectionOptions;
   /** Publish nothing at all, not even to find the end of the retained messages. For dry runs. */
   readonly silent?: boolean;
@@ -83,10 +89,21 @@ export interface Subscription {
   readonly retainAsPublished?: boolean;
 }
 
+/** Why a subscription that is live has not had all its retained messages. */
+export interface Shortfall {
+  /** The broker dropped some of them, or replays none to a filter with a wildcard. */
+  readonly kind: "truncated" | "unreplayed";
+  /** A whole sentence, with the filter and the remedy. */
+  readonly reason: string;
+}
+
 /** What a transport tells its Client. It never calls these from inside one of its own methods. */
 export interface TransportListener {
-  /** The link is up. Every subscription is about to be made again, with replay and `synced`. */
-  connected(): void;
+  /**
+   * The link is up. Every subscription is about to be made again, with replay and `synced`.
+   * `address` is the broker's, and is left out for a simulated one.
+   */
+  connected(address?: string): void;
   /** The link is down, and the transport is trying to bring it back. */
   disconnected(): void;
   /**
@@ -98,6 +115,16 @@ export interface TransportListener {
   synced(ids: readonly number[]): void;
   /** The subscription was refused, in place of `synced`. `reason` is a whole sentence. */
   refused(id: number, reason: string): void;
+  /**
+   * In place of `synced`: the subscription is live, but a topic that it has not been shown may
+   * exist all the same. A listener without this method is told `refused`.
+   */
+  incomplete?(id: number, shortfall: Shortfall): void;
+  /**
+   * The broker has dropped messages that were meant for this client. `text` is a whole sentence.
+   * For a listener without this method, the transport reports the fault itself.
+   */
+  dropped?(text: string): void;
 }
 
 /** One client's connection. It connects when made, and reconnects until closed. */

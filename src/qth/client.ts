@@ -3,11 +3,12 @@ import { listen } from "../value/engine.ts";
 import { quote } from "../value/printable.ts";
 import { nodeOf, type Value } from "../value/value.ts";
 import { type Callback, Callbacks } from "./callbacks.ts";
-import { randomSuffix } from "./client_id.ts";
+import { randomSuffix } from "../mqtt/client_id.ts";
 import { checkOptions } from "./options.ts";
 import { Empty, encodeJson, unwritable } from "./payload.ts";
 import { ClientCore } from "./client_core.ts";
 import { type Behaviour, topicEntry, type UnregisterOptions } from "./registration.ts";
+import type { Availability } from "./presence.ts";
 import { getRunner } from "./runner.ts";
 import { checkTopic } from "../mqtt/topics.ts";
 import type { ConnectionOptions, Connector, QoS } from "../mqtt/transport.ts";
@@ -16,8 +17,6 @@ import type { ConnectionOptions, Connector, QoS } from "../mqtt/transport.ts";
 export interface ClientOptions extends ConnectionOptions {
   /** Add a random suffix to the id, so that two copies of a script can run. Default: true. */
   makeClientIdUnique?: boolean;
-  /** The quality of service of its publishes and subscriptions. Default: 2, exactly once. */
-  qos?: QoS;
 }
 
 /** The options of {@linkcode Client.publish}. */
@@ -62,6 +61,24 @@ export function via(connect: Connector, options: ClientOptions = {}): ClientOpti
   const copy = { ...options };
   connectors.set(copy, connect);
   return copy;
+}
+
+const availabilities = new WeakMap<ClientOptions, Availability>();
+
+/**
+ * Opens a second connection to the broker of `client`, whose will is `availability.offline` and so
+ * needs no registrar. It keeps `availability.online` retained in place of a registration, and can
+ * register nothing. It closes with `client`, and leaves `offline` behind then too.
+ */
+export function openAvailabilityClient(client: Client, availability: Availability): Client {
+  checkTopic(availability.topic);
+  const core = coreOf(client);
+  core.checkOpen();
+  const options = via(core.connect, { ...core.options, qos: core.qos });
+  availabilities.set(options, availability);
+  const companion = new Client(`${core.name.slice(0, 900)}_availability`, null, options);
+  core.companions.add(coreOf(companion));
+  return companion;
 }
 
 /** The core behind a Client. */
@@ -113,11 +130,20 @@ export class Client {
       throw new TypeError(`A client's description must be text, but is ${quote(description)}.`);
     }
     checkOptions(options, CLIENT_OPTIONS, "Client");
-    const { makeClientIdUnique = true, qos = 2, ...connection } = options;
     const runner = getRunner();
+    const { makeClientIdUnique = true, qos = runner.defaultQos?.() ?? 2, ...connection } = options;
     const suffix = makeClientIdUnique ? `-${runner.idSuffix?.(id) ?? randomSuffix()}` : "";
     const connect = connectors.get(options) ?? runner.connect;
-    this.#core = new ClientCore(id + suffix, id, description, qos, connection, connect);
+    const availability = availabilities.get(options);
+    this.#core = new ClientCore(
+      id + suffix,
+      id,
+      description,
+      qos,
+      connection,
+      connect,
+      availability,
+    );
     this.#events = new Callbacks(this.#core, "events");
     this.#properties = new Callbacks(this.#core, "properties");
     this.#subscriptions = new Callbacks(this.#core, "anything");

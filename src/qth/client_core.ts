@@ -9,9 +9,10 @@ import type { Eventually } from "./in_order.ts";
 import { type Cohort, Inbox, type Watcher } from "./inbox.ts";
 import { Ownership } from "./ownership.ts";
 import { unreadable } from "./payload.ts";
-import { Presence } from "./presence.ts";
+import { type Availability, Presence } from "./presence.ts";
 import type { TopicEntry } from "./registration.ts";
 import { Tally } from "./tally.ts";
+import { UnregisteredProperties } from "./unregistered_properties.ts";
 import { CLIENTS_PREFIX } from "./meta_topics.ts";
 import {
   type ConnectionOptions,
@@ -48,10 +49,13 @@ export class ClientCore {
   readonly onAbandon: Set<(reason: Error) => void> = new Set();
   /** Writes that wait for retained values. */
   readonly heldWrites: Set<HeldWrite> = new Set();
+  /** Further clients that close with this one. */
+  readonly companions: Set<ClientCore> = new Set();
 
   readonly #transport: Transport;
   readonly #presence: Presence;
   readonly #ownership: Ownership;
+  readonly #unregistered: UnregisteredProperties;
   readonly #feedback: FeedbackGuard;
   /** The upkeep subscriptions, which bypass the inbox. */
   readonly #upkeep = new Map<number, (refused: boolean) => void>();
@@ -66,11 +70,12 @@ export class ClientCore {
 
   constructor(
     readonly clientId: string,
-    name: string,
+    readonly name: string,
     description: string | null,
     readonly qos: QoS,
-    options: ConnectionOptions,
-    connect: Connector,
+    readonly options: ConnectionOptions,
+    readonly connect: Connector,
+    availability?: Availability,
   ) {
     // The default client may be made inside a scope, and must outlive it.
     const owner = swapOwner(undefined);
@@ -79,7 +84,7 @@ export class ClientCore {
 
     this.inbox = new Inbox(
       (message, effects) => this.#feedback.handling(message, effects),
-      (topic) => this.#ownership.holds(topic),
+      (topic) => this.#ownership.holds(topic) || this.#unregistered.holds(topic),
     );
     this.#feedback = new FeedbackGuard(
       this.clock,
@@ -92,9 +97,21 @@ export class ClientCore {
       mayHaveLeft: () => this.#presence.mayHaveLeft,
       republish: (message) => this.restate(message),
     });
-    this.#presence = new Presence(clientId, name, description, (message) => this.publish(message));
+    this.#unregistered = new UnregisteredProperties({
+      watch: (topic, done) => this.#watchForUpkeep(topic, 0, done),
+      isRegistered: (topic) => this.#ownership.owns(topic),
+      republish: (message) => this.restate(message),
+    });
+    this.#presence = new Presence(
+      clientId,
+      name,
+      description,
+      (message) => this.publish({ ...message, qos }),
+      availability,
+    );
 
-    this.#transport = connect({ clientId, willTopic: this.#presence.topic, options }, {
+    const will = { willTopic: this.#presence.topic, willPayload: availability?.offline };
+    this.#transport = connect({ clientId, ...will, qos, options }, {
       connected: () => this.#linkChanged(true),
       disconnected: () => this.#linkChanged(false),
       message: (message, ids) => this.#receive(message, ids),
@@ -102,7 +119,7 @@ export class ClientCore {
       refused: (id, reason) => this.#synced(id, reason),
     });
     // At QoS 1, a departure during a cut is queued ahead of what the registrar did about it.
-    this.#watchForUpkeep(`${CLIENTS_PREFIX}+`, 1, () => {
+    this.#watchForUpkeep(availability?.topic ?? `${CLIENTS_PREFIX}+`, qos === 0 ? 0 : 1, () => {
       if (this.#presence.mayHaveLeft) this.#ownership.departed({ topics: "ours" });
     });
     openCores.add(this);
@@ -115,7 +132,7 @@ export class ClientCore {
 
   /** Publishes. A failure is reported here, so the promise need not be awaited. */
   publish(message: Outgoing): Promise<void> {
-    const written = message.retain ? this.#ownership.writing(message) : undefined;
+    const written = message.retain ? this.#writing(message) : undefined;
     const sent = this.#feedback.publish(message);
     if (message.retain && !this.connected.value) {
       // Following each replaced write would pile up memory for as long as the outage lasts.
@@ -180,9 +197,17 @@ export class ClientCore {
     return { cohort, stop };
   }
 
+  /** Has the last write to a property put back whenever a reconnect finds it missing, until undone. */
+  keepInPlace(topic: string): () => void {
+    return this.#unregistered.keep(topic);
+  }
+
   /** Adds an entry to the registration, over or `instead` of the topic's others. */
   register(topic: string, entry: TopicEntry, qos: QoS, instead = false): Promise<void> {
     this.checkOpen();
+    if (this.#presence.availability) {
+      throw new TypeError(`Cannot register ${quote(topic)}: this client has no registration.`);
+    }
     if (instead) this.#presence.registration.remove(topic);
     this.#presence.registration.add(topic, entry);
     return this.#registrationChanged(topic, qos);
@@ -236,7 +261,10 @@ export class ClientCore {
     this.inbox.close();
     this.#feedback.close();
     this.#presence.leave();
-    await this.#transport.close();
+    await Promise.all([
+      this.#transport.close(),
+      ...[...this.companions].map((core) => core.close(ending)),
+    ]);
     this.tally.flush();
     this.#idle();
     openCores.delete(this);
@@ -245,6 +273,13 @@ export class ClientCore {
     const reason = this.#closedError();
     this.#presence.abandon(reason);
     for (const abandon of this.onAbandon) abandon(reason);
+  }
+
+  /** Notes a retained write. Returns what to call once it is over, if anything. */
+  #writing(message: Outgoing): (() => void) | undefined {
+    const owned = this.#ownership.writing(message);
+    const kept = this.#unregistered.writing(message);
+    return owned && kept ? () => (owned(), kept()) : owned ?? kept;
   }
 
   #closedError(): Error {
@@ -284,7 +319,10 @@ export class ClientCore {
   #linkChanged(up: boolean): void {
     if (this.#closed) return;
     this.#presence.linkChanged(up);
-    if (up && this.#everConnected) this.#ownership.reconnected();
+    if (up && this.#everConnected) {
+      this.#ownership.reconnected();
+      this.#unregistered.reconnected();
+    }
     this.#everConnected ||= up;
     if (this.connected.value !== up) this.connected.value = up;
     if (up) this.inbox.connected();
@@ -295,6 +333,7 @@ export class ClientCore {
     if (this.#closed) return;
     const departure = this.#presence.hear(message);
     if (departure) this.#ownership.departed(departure);
+    this.#unregistered.hear(message);
     if (!this.#ownership.intercepts(message)) this.inbox.receive(message, ids);
   }
 

@@ -49,7 +49,10 @@ export interface OwnerLink {
 }
 
 /** Whether `payload` is what the registrar publishes for this entry when its client leaves. */
-export function isUnregisterAction(entry: TopicEntry, payload: Uint8Array): boolean {
+export function isUnregisterAction(
+  entry: Omit<TopicEntry, "description">,
+  payload: Uint8Array,
+): boolean {
   if (payload.length === 0) return entry.delete_on_unregister === true;
   try {
     // Compared as content, since a Python registrar spaces its JSON differently.
@@ -94,6 +97,10 @@ export class Ownership {
       unwatch,
     };
     this.#owned.set(topic, owned);
+  }
+
+  owns(topic: string): boolean {
+    return this.#owned.has(topic);
   }
 
   /** Whether the topic will be put back if it is found missing. */

@@ -1,6 +1,6 @@
-import { withoutSuffix } from "./client_id.ts";
-import { decodeJson, NO_BYTES } from "./payload.ts";
-import { Registration } from "./registration.ts";
+import { withoutSuffix } from "../mqtt/client_id.ts";
+import { encodeText, NO_BYTES, sameBytes } from "./payload.ts";
+import { parseRegistration, Registration } from "./registration.ts";
 import { CLIENTS_PREFIX } from "./meta_topics.ts";
 import type { Incoming, Outgoing } from "../mqtt/transport.ts";
 
@@ -10,15 +10,24 @@ export interface Departure {
   readonly topics: readonly string[] | "ours" | undefined;
 }
 
+/** Retained texts that say whether a client is there, to programs that know nothing of Qth. */
+export interface Availability {
+  readonly topic: string;
+  readonly online: string;
+  readonly offline: string;
+}
+
 function topicsOf(registration: Uint8Array | undefined): string[] | undefined {
   try {
-    return Object.keys((decodeJson(registration!) as { topics: object }).topics);
+    const malformed: string[] = []; // Another registrar may be less strict than ours.
+    const { topics } = parseRegistration(registration!, (topic) => malformed.push(topic));
+    return [...topics.keys(), ...malformed];
   } catch {
     return undefined;
   }
 }
 
-/** Keeps a client's registration published for as long as the client is open. */
+/** Keeps a client's registration, or else its availability, published for as long as it is open. */
 export class Presence {
   readonly topic: string;
   readonly registration: Registration;
@@ -28,6 +37,8 @@ export class Presence {
   mayHaveLeft = false;
   /** The registrations of clients with our name, any of which may be our previous process. */
   readonly #namesakes = new Map<string, Uint8Array>();
+  /** What the topic holds once the client has left. */
+  readonly #farewell: Uint8Array;
   #online = false;
   #announced = false;
   #unacknowledged = 0;
@@ -37,9 +48,11 @@ export class Presence {
     /** The id without its random suffix. */
     private readonly name: string,
     description: string | null,
-    private readonly publish: (message: Outgoing) => Promise<void>,
+    private readonly publish: (message: Omit<Outgoing, "qos">) => Promise<void>,
+    readonly availability?: Availability,
   ) {
-    this.topic = CLIENTS_PREFIX + clientId;
+    this.topic = availability?.topic ?? CLIENTS_PREFIX + clientId;
+    this.#farewell = availability ? encodeText(availability.offline) : NO_BYTES;
     this.registration = new Registration(description);
   }
 
@@ -70,7 +83,7 @@ export class Presence {
   hear({ topic, payload, retain }: Incoming): Departure | undefined {
     if (topic === this.topic) {
       if (retain) this.mayHaveLeft = false;
-      if (payload.length > 0) return undefined;
+      if (!sameBytes(payload, this.#farewell)) return undefined;
       this.announce();
       return { topics: "ours" };
     }
@@ -93,7 +106,7 @@ export class Presence {
     this.#send();
     this.#online = false;
     if (this.#announced) {
-      this.publish({ topic: this.topic, payload: NO_BYTES, retain: true, qos: 2 });
+      this.publish({ topic: this.topic, payload: this.#farewell, retain: true });
     }
   }
 
@@ -102,9 +115,10 @@ export class Presence {
     if (due === undefined || !this.#online) return;
     this.#due = undefined;
     this.#announced = true;
-    const payload = this.registration.payload();
+    const { availability, registration } = this;
+    const payload = availability ? encodeText(availability.online) : registration.payload();
     const urgent = this.#unacknowledged++ === 0;
-    const sent = this.publish({ topic: this.topic, payload, retain: true, qos: 2, urgent });
+    const sent = this.publish({ topic: this.topic, payload, retain: true, urgent });
     const over = (): number => this.#unacknowledged--;
     sent.then(over, over);
     due.resolve(sent);

@@ -2,7 +2,8 @@
 
 import { releaseTimers } from "../time/clock.ts";
 import { connectMqtt } from "../mqtt/connect.ts";
-import type { Connector } from "../mqtt/transport.ts";
+import { qosFromEnvironment } from "../mqtt/settings.ts";
+import type { Connector, QoS } from "../mqtt/transport.ts";
 
 /** The surroundings of a script. */
 export interface Runner {
@@ -10,6 +11,8 @@ export interface Runner {
   readonly connect: Connector;
   /** Called by `runForever`, which means that the script has loaded. Resolves when it should stop. */
   untilStopped(): Promise<void>;
+  /** The QoS of a Client that is not given one. Default: 2. */
+  defaultQos?(): QoS;
   /** Picks the 8 upper-case hex digits that make a client's id unique. Default: at random. */
   idSuffix?(name: string): string;
   /** Whether the script takes over this property from its previous version, value and all. */
@@ -33,6 +36,7 @@ export function untilSignalled(): Promise<void> {
 
 let current: Runner = {
   connect: connectMqtt,
+  defaultQos: qosFromEnvironment,
   untilStopped: () => untilSignalled().then(releaseTimers),
 };
 
