@@ -1,0 +1,145 @@
+/** Gathers what is known of the house from its messages, whether they are live or from a log. */
+
+import {
+  type PayloadShape,
+  shapeWith,
+  type TopicDescription,
+} from "../../src/devices/topic_description.ts";
+import {
+  describeBridges,
+  isBridgeList,
+  isConfiguration,
+  isDiscovery,
+} from "../../src/devices/zigbee2mqtt.ts";
+import { CLIENTS_PREFIX, LISTINGS_PREFIX } from "../../src/qth/meta_topics.ts";
+import { decodeJson } from "../../src/qth/payload.ts";
+import { isPlainObject } from "../../src/value/shape.ts";
+import type { Subscriber } from "../listing/retained.ts";
+import { absorb } from "./infer.ts";
+
+/** What is known of the house. All its text comes from the broker, and may not be printable. */
+export interface KnownHouse {
+  /** Sorted by topic. */
+  readonly topics: ReadonlyMap<string, TopicDescription>;
+  /** Filters, with a `#` in the middle, that no command topic but those listed can match. */
+  readonly closed: readonly string[];
+}
+
+/** Learns from each message that it is given. The order of the messages makes no difference. */
+export interface Survey {
+  hear(topic: string, payload: Uint8Array, retained: boolean): void;
+  /** How many topics have been heard of, not counting those that only a bridge lists. */
+  size(): number;
+  house(): KnownHouse;
+}
+
+interface Observation {
+  readonly shape: PayloadShape;
+  readonly descriptions: Set<string>;
+  hasJson?: boolean;
+  hasText?: boolean;
+  isRetained?: boolean;
+}
+
+/** Qth's own topics are named after client ids, which change at every start. */
+const META_PREFIX = "meta/";
+
+/** The topics that a registration or a listing names, each with what it says of the topic. */
+function directoryEntries(topic: string, content: unknown): [string, unknown][] {
+  if (!isPlainObject(content)) return [];
+  if (topic.startsWith(CLIENTS_PREFIX)) {
+    return isPlainObject(content.topics) ? Object.entries(content.topics) : [];
+  }
+  if (!topic.startsWith(LISTINGS_PREFIX)) return [];
+  return Object.entries(content).flatMap(([name, entries]) =>
+    (Array.isArray(entries) ? entries : []).map((entry): [string, unknown] => [
+      topic.slice(LISTINGS_PREFIX.length) + name,
+      entry,
+    ])
+  );
+}
+
+/** Starts a survey that knows nothing. */
+export function startSurvey(): Survey {
+  const observations = new Map<string, Observation>();
+  const bridgeLists = new Map<string, unknown>();
+
+  function observationOf(topic: string): Observation {
+    if (!observations.has(topic)) {
+      observations.set(topic, { shape: shapeWith(), descriptions: new Set() });
+    }
+    return observations.get(topic)!;
+  }
+
+  function register(topic: string, entry: unknown): void {
+    if (!isPlainObject(entry) || !/^[^+#\0]+$/.test(topic) || topic.startsWith(META_PREFIX)) return;
+    if (typeof entry.behaviour !== "string" || entry.behaviour === "DIRECTORY") return;
+    const { shape, descriptions } = observationOf(topic);
+    if (typeof entry.description === "string") descriptions.add(entry.description);
+    if ("on_unregister" in entry) absorb(shape, entry.on_unregister, true);
+  }
+
+  function hear(topic: string, payload: Uint8Array, retained: boolean): void {
+    if (isDiscovery(topic) || payload.length === 0 && retained) return;
+    let content: unknown;
+    try {
+      // An empty message may be an event or a deletion, and says nothing of the topic's type.
+      if (payload.length > 0) content = decodeJson(payload);
+    } catch {
+      if (!topic.startsWith(META_PREFIX)) observationOf(topic).hasText = true;
+      return;
+    }
+    if (topic.startsWith(META_PREFIX)) {
+      return directoryEntries(topic, content).forEach((entry) => register(...entry));
+    }
+    const observation = observationOf(topic);
+    if (content === undefined) return;
+    observation.hasJson = true;
+    observation.isRetained ||= retained;
+    if (isBridgeList(topic)) bridgeLists.set(topic, content);
+    if (!isConfiguration(topic)) absorb(observation.shape, content, observation.isRetained);
+  }
+
+  function house(): KnownHouse {
+    const { topics, closed } = describeBridges(bridgeLists, (at) => observations.get(at)?.shape);
+    for (const [topic, { shape, descriptions, hasJson, hasText }] of observations) {
+      if (topics.has(topic)) continue;
+      const description = [...descriptions].sort().join(" ") || undefined;
+      topics.set(topic, { description, payload: hasText && !hasJson ? "text" : shape });
+    }
+    const sorted = [...topics.keys()].sort().map((topic) => [topic, topics.get(topic)!] as const);
+    return { topics: new Map(sorted), closed: closed.sort() };
+  }
+
+  return { hear, size: () => observations.size, house };
+}
+
+/**
+ * Feeds a survey with the messages that match a filter, until `stop`. `started` resolves once the
+ * retained ones are in, and rejects if the broker refuses the subscription.
+ */
+export function feedSurvey(
+  survey: Survey,
+  source: Subscriber,
+  filter = "#",
+): { started: Promise<void>; stop(): void } {
+  const { promise, resolve, reject } = Promise.withResolvers<void>();
+  const { stop } = source.watch({
+    // Above QoS 0, Mosquitto drops the retained messages that overflow its queue of 1,000.
+    subscription: { filter, qos: 0 },
+    isProperty: true,
+    takesAnything: true,
+    writesValues: false,
+    prepare: (topic, payload, initial) => void survey.hear(topic, payload, initial),
+    started: (refusal) => refusal === undefined ? resolve() : reject(new Error(refusal)),
+  });
+  return { started: promise, stop };
+}
+
+/** What the retained messages say of the house. It waits for as long as the link is down. */
+export async function readHouse(source: Subscriber): Promise<KnownHouse> {
+  const survey = startSurvey();
+  const { started, stop } = feedSurvey(survey, source);
+  await started.finally(stop);
+  return survey.house();
+}
