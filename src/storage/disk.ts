@@ -1,13 +1,19 @@
 /** State files on the real disk. */
 
+import {
+  asideOf,
+  behindLink,
+  draftOf,
+  freeAsideOf,
+  syncFolder,
+  unlessMissing,
+} from "./disk_steps.ts";
 import type { Files } from "./files.ts";
 import { folderOf } from "./paths.ts";
+import { openStore } from "./sqlite_store.ts";
 
 /** The largest state file that is read or written. */
 const MAX_BYTES = 64 * 1024 * 1024;
-
-const draftOf = (path: string): string => `${path}.tmp`;
-const asideOf = (path: string, n: number): string => `${path}.corrupt${n > 1 ? `-${n}` : ""}`;
 
 /** The other paths that a state file needs read and write access to, for nine corrupt copies. */
 export function siblingsOf(path: string): string[] {
@@ -16,24 +22,6 @@ export function siblingsOf(path: string): string[] {
 
 function checkSize(size: number): void {
   if (size > MAX_BYTES) throw new RangeError(`its ${size} bytes are over the limit of 64 MiB`);
-}
-
-function unlessMissing<T>(look: () => T): T | undefined {
-  try {
-    return look();
-  } catch (thrown) {
-    if (thrown instanceof Deno.errors.NotFound) return undefined;
-    throw thrown;
-  }
-}
-
-/** Renaming onto a symbolic link would replace the link, and leave the file behind it stale. */
-function behindLink(path: string): string {
-  if (!unlessMissing(() => Deno.lstatSync(path).isSymlink)) return path;
-  const existing = unlessMissing(() => Deno.realPathSync(path));
-  if (existing !== undefined) return existing;
-  const target = Deno.readLinkSync(path);
-  return behindLink(/^([/\\]|\w:)/.test(target) ? target : `${folderOf(path)}/${target}`);
 }
 
 /** Opens the draft for this process alone, since two copies of a script may share a state file. */
@@ -50,17 +38,6 @@ function openDraft(path: string): Deno.FsFile {
     // Whoever held the lock may have renamed this file into place meanwhile.
     if (file.statSync().ino === unlessMissing(() => Deno.statSync(path))?.ino) return file;
     file.close();
-  }
-}
-
-/** Makes a rename survive a power cut. Without this, a cut may bring back the old content, whole. */
-function syncFolder(path: string): void {
-  if (Deno.permissions.querySync({ name: "read", path }).state !== "granted") return;
-  try {
-    using folder = Deno.openSync(path);
-    folder.syncSync();
-  } catch {
-    // Windows and some file systems cannot sync a folder.
   }
 }
 
@@ -98,10 +75,11 @@ export const diskFiles: Files = {
 
   keepAside(link) {
     const path = behindLink(link);
-    let n = 1;
-    while (unlessMissing(() => Deno.lstatSync(asideOf(path, n)))) n++;
     modesKeptAside.set(path, Deno.statSync(path).mode);
-    Deno.renameSync(path, asideOf(path, n));
-    return asideOf(path, n);
+    const aside = freeAsideOf(path);
+    Deno.renameSync(path, aside);
+    return aside;
   },
+
+  openStore,
 };

@@ -1,6 +1,7 @@
 import { getClock } from "../time/clock.ts";
 import { heardKind, listen } from "../value/engine.ts";
 import { report } from "../value/errors.ts";
+import { Fault } from "../value/fault.ts";
 import { NoValue } from "../value/no_value.ts";
 import { EVENT, notesOf } from "../value/node.ts";
 import { messageOf, printable, quote } from "../value/printable.ts";
@@ -11,8 +12,8 @@ import { absolute } from "./paths.ts";
 
 const RETRY_INTERVAL = 60_000;
 
-function fault(what: string, cause: unknown): Error {
-  return new Error(`${what}: ${printable(messageOf(cause)).replace(/\.$/, "")}.`, { cause });
+function fault(code: string, what: string, cause: unknown): Fault {
+  return new Fault(code, `${what}: ${printable(messageOf(cause)).replace(/\.$/, "")}.`, { cause });
 }
 
 /** What the file holds; or nothing, if there is no file or it was corrupt and has been moved. */
@@ -23,15 +24,21 @@ function load(files: Files, path: string, name: string): { content: unknown } | 
     bytes = files.read(path);
     return bytes && { content: decodeState(bytes) };
   } catch (thrown) {
-    if (bytes === undefined || thrown instanceof NewerFormatError) throw fault(refusal, thrown);
+    if (bytes === undefined || thrown instanceof NewerFormatError) {
+      throw fault("state-not-loaded", refusal, thrown);
+    }
     let aside: string;
     try {
       aside = files.keepAside(path);
     } catch (cause) {
-      throw fault(`${refusal}: ${messageOf(thrown)}, and moving it aside failed`, cause);
+      throw fault(
+        "state-not-loaded",
+        `${refusal}: ${messageOf(thrown)}, and moving it aside failed`,
+        cause,
+      );
     }
     const outcome = `was kept as ${quote(aside, 1000)}, and the initial value is used`;
-    report(fault(`The corrupt state file ${name} ${outcome}`, thrown));
+    report(fault("state-corrupt", `The corrupt state file ${name} ${outcome}`, thrown));
     return undefined;
   }
 }
@@ -73,7 +80,7 @@ export function fileBackedValue<T = unknown>(
   let cancelRetry: (() => void) | undefined;
 
   function complain(thrown: unknown): void {
-    const error = fault(`The state file ${name} was not updated`, thrown);
+    const error = fault("state-not-saved", `The state file ${name} was not updated`, thrown);
     if (error.message === complaint) return;
     complaint = error.message;
     report(error);
@@ -94,7 +101,7 @@ export function fileBackedValue<T = unknown>(
   try {
     unsaved = encodeState(initial);
   } catch (thrown) {
-    throw fault(`The initial value of ${name} is bad`, thrown);
+    throw fault("state-not-saved", `The initial value of ${name} is bad`, thrown);
   }
   const stored = load(files, file, name);
   if (stored) unsaved = undefined;
@@ -102,6 +109,7 @@ export function fileBackedValue<T = unknown>(
     // Unlike a full disk, a missing grant will never mend itself.
     if (!(thrown instanceof Deno.errors.NotCapable)) return complain(thrown);
     throw fault(
+      "state-not-saved",
       `The state file ${name} needs --allow-read and --allow-write for its folder`,
       thrown,
     );
