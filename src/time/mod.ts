@@ -1,3 +1,4 @@
+export { between, type BetweenOptions } from "./between.ts";
 export { cron, type CronOptions } from "./cron.ts";
 export { debounce } from "./debounce.ts";
 export { delay } from "./delay.ts";
@@ -7,5 +8,6 @@ export { hold } from "./hold.ts";
 export { now } from "./now.ts";
 export { rateLimit } from "./rate_limit.ts";
 export { staleAfter } from "./stale_after.ts";
-export { type Sun, sun } from "./sun.ts";
+export { schedule, type ScheduleOptions } from "./schedule.ts";
+export { type Sun, sun, type SunOptions } from "./sun.ts";
 export { timeWindow } from "./time_window.ts";

@@ -2,11 +2,13 @@ import { NoValue } from "../value/no_value.ts";
 import { quote } from "../value/printable.ts";
 import { stateful, type StatefulNode } from "../value/stateful.ts";
 import type { Value } from "../value/value.ts";
-import { alarm } from "./alarm.ts";
 import { getClock } from "./clock.ts";
 import { type LiveDuration, milliseconds } from "./duration.ts";
 import { setting } from "./setting.ts";
-import { timeZone, zoned } from "./zone.ts";
+import { wallWait } from "./wall.ts";
+import { offsetAt, timeZone, zoned } from "./zone.ts";
+
+const DAY = 86_400_000;
 
 function parseInterval(content: unknown, what: string): number {
   const span = milliseconds(content, what);
@@ -14,9 +16,25 @@ function parseInterval(content: unknown, what: string): number {
   throw new RangeError(`${what} must be at least "1ms", but is ${quote(content)}.`);
 }
 
+/** The first time after `wall` that is a whole number of spans from `origin`. */
+function nextStep(wall: number, span: number, origin: number): number {
+  return origin + (Math.floor((wall - origin) / span) + 1) * span;
+}
+
+/** The first time after `wall` at which a zone's clocks reach, or skip, a multiple of `span`. */
+function nextMultiple(wall: number, span: number, zone: string): number {
+  const before = offsetAt(wall, zone);
+  const next = nextStep(wall, span, -before);
+  const after = offsetAt(next, zone);
+  if (after === before) return next;
+  const shift = zoned(wall, zone).getTimeZoneTransition("next")!.epochMilliseconds;
+  const isSkipped = next + before <= shift + after;
+  return isSkipped ? shift : nextStep(shift - 1, span, -after);
+}
+
 /**
- * The date and time, refreshed every `interval`. It does not drift, and after a suspend it ticks once
- * rather than catching up.
+ * The date and time, refreshed every `interval`. An interval that divides a day ticks on the clock's
+ * own multiples, so `now("1m")` changes as the minute does. After a suspend it ticks once.
  *
  * @example
  * ```ts
@@ -29,7 +47,8 @@ function parseInterval(content: unknown, what: string): number {
  * assert.equal(hour.value, 7);
  * ```
  *
- * @param interval The time between refreshes, at least a millisecond. A new one restarts the wait.
+ * @param interval The time between refreshes, at least a millisecond. One that does not divide a
+ * day is counted from when it was given.
  * @param tz A time zone, such as `"Europe/London"`. Default: the machine's.
  * @throws {RangeError} If the interval is bad, or the time zone is unknown.
  */
@@ -39,13 +58,13 @@ export function now(interval: LiveDuration = 1, tz?: string): Value<Temporal.Zon
   const spans = setting(interval, "The interval of now", parseInterval);
   let node: StatefulNode<Temporal.ZonedDateTime> | undefined;
   let span = Infinity;
-  let due = Infinity;
+  let origin = 0;
 
-  const timer = alarm(clock, () => {
-    const late = clock.monotonic() - due;
-    if (late >= 0) due += (Math.floor(late / span) + 1) * span;
-    timer.ringBy(due);
-    if (late >= 0) node!.set(zoned(clock.wall(), zone));
+  const waitFrom = (wall: number): void =>
+    wait.set(wall, DAY % span ? nextStep(wall, span, origin) : nextMultiple(wall, span, zone));
+  const wait = wallWait(clock, (wall) => {
+    waitFrom(wall);
+    return { at: wall, kind: "time", apply: () => node!.set(zoned(wall, zone)) };
   });
 
   return stateful([spans], (running) => {
@@ -53,10 +72,10 @@ export function now(interval: LiveDuration = 1, tz?: string): Value<Temporal.Zon
     const latest = node.read(spans);
     if (latest === NoValue || latest === span) return;
     span = latest;
-    timer.ringBy(due = clock.monotonic() + span);
+    waitFrom(origin = clock.wall());
   }, {
     onDispose() {
-      timer.stop();
+      wait.stop();
       spans.dispose();
     },
   });

@@ -1,13 +1,14 @@
-import { getPosition, getTimes } from "suncalc";
-import { NoValue } from "../value/no_value.ts";
+import { getPosition } from "suncalc";
 import { quote } from "../value/printable.ts";
 import { type Handle, scope } from "../value/scope.ts";
-import { stateful, type StatefulNode } from "../value/stateful.ts";
 import type { Value } from "../value/value.ts";
-import { alarm } from "./alarm.ts";
-import { getClock } from "./clock.ts";
-import { newAfter, ringAtWall } from "./wall.ts";
-import { timeZone, zoned } from "./zone.ts";
+import { type Daylight, daylight } from "./daylight.ts";
+import { type LiveDuration, milliseconds } from "./duration.ts";
+import { now } from "./now.ts";
+import { checkOptionNames } from "./option_names.ts";
+import { setting } from "./setting.ts";
+import { wallEvent, type WallPlan, wallState } from "./wall_values.ts";
+import { timeZone } from "./zone.ts";
 
 /** The sun as seen from one place. Its events fire with the time, in the machine's time zone. */
 export interface Sun extends Handle {
@@ -29,78 +30,34 @@ export interface Sun extends Handle {
   readonly azimuth: Value<number>;
 }
 
-interface Sighting {
-  readonly wall: number;
-  readonly altitude: number;
-  readonly azimuth: number;
-  readonly isUp: boolean;
-  readonly isDark: boolean;
+/** The options of {@linkcode sun}. */
+export interface SunOptions {
+  /**
+   * Moves the events and the booleans later or, with a minus sign as in `"-30m"`, earlier. It is at
+   * most a day either way.
+   */
+  offset?: LiveDuration;
 }
 
-/** A sighting, and whether the clock has reached its time for the first time. */
-type Report = Sighting & { readonly isNew: boolean };
-
-const MINUTE = 60_000;
-
-/**
- * Day and night are read off the altitude, which unlike a table of times has no gaps near the poles.
- * The limits are the altitudes that SunCalc itself gives at its sunset and dusk, refraction included.
- */
-function observer(latitude: number, longitude: number): (wall: number) => Sighting {
-  const { sunset, dusk } = getTimes(new Date(0), 0, 0);
-  const [horizon, twilight] = [sunset, dusk].map((time) => getPosition(time!, 0, 0).altitude);
-  return (wall) => {
-    const { altitude, azimuth } = getPosition(new Date(wall), latitude, longitude);
-    return { wall, altitude, azimuth, isUp: altitude > horizon, isDark: altitude < twilight };
-  };
-}
-
-/** The next whole minute, or the second before it at which the light changes. */
-function nextLook(sight: (wall: number) => Sighting, last: Sighting): number {
-  const differsAt = (wall: number): boolean => {
-    const { isUp, isDark } = sight(wall);
-    return isUp !== last.isUp || isDark !== last.isDark;
-  };
-  let wall = (Math.floor(last.wall / MINUTE) + 1) * MINUTE;
-  if (differsAt(wall)) { while (wall - 1000 > last.wall && differsAt(wall - 1000)) wall -= 1000; }
-  return wall;
-}
-
-function follow(sight: (wall: number) => Sighting): Value<Report> {
-  const clock = getClock();
-  let node: StatefulNode<Report>;
-  let seen = -Infinity;
-  let done = -Infinity;
-  let next = -Infinity;
-  const look = (): void => {
-    const wall = clock.wall();
-    if (wall >= seen && wall < next) return ringAtWall(timer, clock, next);
-    const sighting = sight(seen = wall);
-    const isNew = wall > done;
-    done = newAfter(done, wall);
-    ringAtWall(timer, clock, next = nextLook(sight, sighting));
-    node.set({ ...sighting, isNew });
-  };
-  const timer = alarm(clock, look);
-  return stateful([], (first) => {
-    node = first;
-    look();
-  }, { onDispose: timer.stop });
-}
-
-/** Has `act` called whenever a flag of the reports takes a new state. */
-function onFlip<T>(
-  reports: Value<Report>,
-  flag: "isUp" | "isDark",
-  act: (node: StatefulNode<T>, report: Report) => void,
-): Value<T> {
-  let state: boolean | undefined;
-  return stateful([reports], (node) => {
-    const report = node.read(reports);
-    if (report === NoValue || report[flag] === state) return;
-    state = report[flag];
-    act(node, report);
-  });
+function parseOffset(offset: unknown, what: string): number {
+  const bad = (cause?: unknown): RangeError =>
+    new RangeError(
+      `${what} must be a duration of at most a day, such as "15m" or "-30m", ` +
+        `but is ${quote(offset)}.`,
+      { cause },
+    );
+  const isEarlier = typeof offset === "string" ? /^\s*-/.test(offset) : Number(offset) < 0;
+  const size = typeof offset === "string"
+    ? offset.replace(/^\s*[+-]/, "")
+    : typeof offset === "number" && Math.abs(offset);
+  let span: number;
+  try {
+    span = Math.round(milliseconds(size, what));
+  } catch (cause) {
+    throw bad(cause);
+  }
+  if (span > 86_400_000) throw bad();
+  return isEarlier ? -span : span;
 }
 
 function checkDegrees(degrees: number, name: string, most: number): void {
@@ -128,30 +85,37 @@ function checkDegrees(degrees: number, name: string, most: number): void {
  *
  * @param latitude Degrees north; south is negative.
  * @param longitude Degrees east; west is negative.
+ * @param options See {@linkcode SunOptions}.
  * @returns The Values of {@linkcode Sun}, which are disposed together.
- * @throws {RangeError} If the latitude or longitude is not a number in range.
+ * @throws {RangeError} If the latitude or longitude is not a number in range, or the offset is bad.
  */
-export function sun(latitude: number, longitude: number): Sun {
+export function sun(latitude: number, longitude: number, options: SunOptions = {}): Sun {
   checkDegrees(latitude, "latitude", 90);
   checkDegrees(longitude, "longitude", 180);
+  checkOptionNames(options, ["offset"], "sun");
   const zone = timeZone(undefined, "sun");
   const { result, dispose } = scope(() => {
-    const reports = follow(observer(latitude, longitude));
-    const state = (flag: "isUp" | "isDark"): Value<boolean> =>
-      onFlip(reports, flag, (node, report) => node.set(report[flag]));
-    const event = (flag: "isUp" | "isDark", to: boolean): Value<Temporal.ZonedDateTime> =>
-      onFlip(reports, flag, (node, report) => {
-        if (report[flag] === to && report.isNew) node.fire(zoned(report.wall, zone));
-      });
+    const offsets = setting(options.offset ?? 0, "The offset of sun", parseOffset);
+    const member = <P>(
+      name: keyof Sun & string,
+      limit: "sunset" | "dusk",
+      pick: (light: Daylight) => P,
+    ): WallPlan<number, P> => ({
+      name: `sun.${name}`,
+      settings: () => [offsets],
+      plan: (offset) => pick(daylight(latitude, longitude, limit, offset)),
+    });
+    const position = now("1m", "UTC")
+      .map((time) => getPosition(new Date(time.epochMilliseconds), latitude, longitude));
     return {
-      isUp: state("isUp"),
-      isDark: state("isDark"),
-      dawn: event("isDark", false),
-      sunrise: event("isUp", true),
-      sunset: event("isUp", false),
-      dusk: event("isDark", true),
-      altitude: reports.map(({ altitude }) => altitude),
-      azimuth: reports.map(({ azimuth }) => azimuth),
+      isUp: wallState(member("isUp", "sunset", (light) => light.spells(true))),
+      isDark: wallState(member("isDark", "dusk", (light) => light.spells(false))),
+      dawn: wallEvent(zone, member("dawn", "dusk", (light) => light.crossings(true))),
+      sunrise: wallEvent(zone, member("sunrise", "sunset", (light) => light.crossings(true))),
+      sunset: wallEvent(zone, member("sunset", "sunset", (light) => light.crossings(false))),
+      dusk: wallEvent(zone, member("dusk", "dusk", (light) => light.crossings(false))),
+      altitude: position.map(({ altitude }) => altitude),
+      azimuth: position.map(({ azimuth }) => azimuth),
     };
   });
   return { ...result, dispose, [Symbol.dispose]: dispose };

@@ -1,23 +1,103 @@
-/** Waiting for a time of day, on a wall clock that may be set at any moment. */
+/**
+ * Waiting for a time of day, on a wall clock that may be set at any moment.
+ *
+ * Everything that waits on one clock shares one timer. When the clock jumps, or the machine wakes,
+ * all that was missed is therefore found at once, and can be applied in the order it was due.
+ */
 
-import type { Alarm } from "./alarm.ts";
+import { batch } from "../value/engine.ts";
+import { type Alarm, alarm } from "./alarm.ts";
 import type { Clock } from "./clock.ts";
 
 /** Timers know nothing of a jump or a suspend, so the wall clock is looked at this often. */
 const LOOK_INTERVAL = 10_000;
 
-/**
- * A clock set back by up to this much goes over old ground, where nothing may happen twice. Set back
- * further, it was simply wrong, and waiting for it to catch up could silence a schedule for years.
- */
-const LONGEST_REPEAT = 3 * 3_600_000;
+/** A change of a Value that has fallen due. */
+export interface DueChange {
+  /** The wall time at which it was due. */
+  readonly at: number;
+  /** Whether it tells the time, sets a state or fires an event. */
+  readonly kind: "time" | "state" | "event";
+  apply(): void;
+}
 
-/** Has the alarm ring at the wall time `due`, or soon after the clock jumps past it. */
-export function ringAtWall(timer: Alarm, clock: Clock, due: number): void {
+/** One Value's wait on the wall clock. */
+export interface WallWait {
+  /** Waits until the clock reads `until` or later, or is set back to before `from`. */
+  set(from: number, until: number): void;
+  /** Ends the wait for good. */
+  stop(): void;
+}
+
+interface Waiter {
+  from: number;
+  until: number;
+  readonly look: (wall: number) => DueChange | undefined;
+}
+
+interface Agenda {
+  readonly waiters: Set<Waiter>;
+  readonly timer: Alarm;
+}
+
+const agendas = new WeakMap<Clock, Agenda>();
+
+/**
+ * The states that were due together make one change, so that no formula sees one without another,
+ * and the events of that moment follow them. The time joins the first of these changes, so that
+ * whatever is late can tell how late it is.
+ */
+function applyInOrder(changes: DueChange[]): void {
+  const first = changes.reduce((earliest, { at }) => Math.min(earliest, at), Infinity);
+  const moments = Map.groupBy(changes, ({ at, kind }) => kind === "time" ? first : at);
+  for (const [, together] of [...moments].sort(([a], [b]) => a - b)) {
+    batch(() => {
+      for (const { kind, apply } of together) if (kind !== "event") apply();
+    });
+    for (const { kind, apply } of together) if (kind === "event") apply();
+  }
+}
+
+function ringAt(timer: Alarm, clock: Clock, due: number): void {
   timer.ringBy(clock.monotonic() + Math.min(due - clock.wall(), LOOK_INTERVAL));
 }
 
-/** The time after which occurrences are new, given that those up to `done` have happened. */
-export function newAfter(done: number, wall: number): number {
-  return done - wall > LONGEST_REPEAT ? wall : Math.max(done, wall);
+function newAgenda(clock: Clock): Agenda {
+  const waiters = new Set<Waiter>();
+  const timer = alarm(clock, () => {
+    const wall = clock.wall();
+    const changes: DueChange[] = [];
+    let next = Infinity;
+    for (const waiter of waiters) {
+      const change = wall < waiter.from || wall >= waiter.until ? waiter.look(wall) : undefined;
+      if (change !== undefined) changes.push(change);
+      next = Math.min(next, waiter.until);
+    }
+    ringAt(timer, clock, next);
+    applyInOrder(changes);
+  });
+  return { waiters, timer };
+}
+
+/**
+ * Makes a wait. When it ends, `look` is given the wall time. It must set the wait again, and return
+ * the change that is due, if there is one, without making it.
+ */
+export function wallWait(clock: Clock, look: (wall: number) => DueChange | undefined): WallWait {
+  if (!agendas.has(clock)) agendas.set(clock, newAgenda(clock));
+  const { waiters, timer } = agendas.get(clock)!;
+  const waiter: Waiter = { from: -Infinity, until: Infinity, look };
+  let stopped = false;
+  return {
+    set(from, until) {
+      if (stopped) return;
+      waiters.add(Object.assign(waiter, { from, until }));
+      ringAt(timer, clock, until);
+    },
+    stop() {
+      stopped = true;
+      waiters.delete(waiter);
+      if (waiters.size === 0) timer.ringBy(Infinity);
+    },
+  };
 }

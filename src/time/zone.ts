@@ -17,3 +17,20 @@ export function timeZone(tz: string | undefined, caller: string): string {
     );
   }
 }
+
+/** How far a zone's clocks are ahead of UTC at a wall time, in milliseconds. */
+export function offsetAt(wall: number, zone: string): number {
+  return zoned(wall, zone).offsetNanoseconds / 1e6;
+}
+
+/**
+ * The wall time at which a zone's clocks first read `local` or later, where `local` is their reading
+ * in milliseconds since 1970-01-01 00:00. So a time that daylight saving repeats is taken the first
+ * time, and one that it skips is taken at the end of the gap.
+ */
+export function whenClocksRead(local: number, zone: string): number {
+  const time = zoned(local, "UTC").toPlainDateTime()
+    .toZonedDateTime(zone, { disambiguation: "earlier" });
+  const isSkipped = time.epochMilliseconds + time.offsetNanoseconds / 1e6 !== local;
+  return (isSkipped ? time.getTimeZoneTransition("next")! : time).epochMilliseconds;
+}

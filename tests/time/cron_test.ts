@@ -108,7 +108,18 @@ Deno.test("the pattern may be a property, whose bad content is reported", () => 
 });
 
 Deno.test("a bad pattern, zone or option throws at construction", () => {
-  for (const pattern of ["", "61 * * * *", "* * *", "0 0 30 2 *", "07:30", "@reboot", 5]) {
+  for (
+    const pattern of [
+      "",
+      "61 * * * *",
+      "* * *",
+      "0 0 30 2 *",
+      "07:30",
+      "@reboot",
+      5,
+      "0 0 9 * * * 2020",
+    ]
+  ) {
     assert.throws(
       () => cron(pattern as string),
       ({ message }: Error) =>

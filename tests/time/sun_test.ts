@@ -1,10 +1,13 @@
 import assert from "node:assert/strict";
-import { type Sun, sun } from "../../mod.ts";
-import { getTimes } from "suncalc";
+import { type Sun, sun, Value } from "../../mod.ts";
+import * as fc from "fast-check";
+import { getPosition, getTimes } from "suncalc";
+import { daylight } from "../../src/time/daylight.ts";
 import { DAY, HOUR, virtualTime } from "./rig.ts";
 
 const EVENTS = ["dawn", "sunrise", "sunset", "dusk"] as const;
 const LONDON = [51.5, -0.1] as const;
+const HORIZON = getPosition(getTimes(new Date(0), 0, 0).sunset!, 0, 0).altitude;
 
 function watch(sky: Sun) {
   const heard: { name: typeof EVENTS[number]; at: number }[] = [];
@@ -75,11 +78,61 @@ Deno.test("a clock set back repeats no sunset, and a suspend brings no burst", (
   assert.deepEqual(names(), ["sunset", "dusk"]);
   clock.suspend(5 * DAY + 18 * HOUR);
   clock.advance(0);
-  assert.deepEqual(names().slice(2), ["dawn", "sunrise"]);
+  assert.deepEqual(names().slice(2), ["sunset", "dusk", "dawn", "sunrise"]);
+});
+
+Deno.test("a late event carries the time that it really happened", () => {
+  using clock = virtualTime("2026-01-01T12:00Z");
+  const { heard } = watch(sun(...LONDON));
+  clock.jump(2 * DAY + 9 * HOUR);
+  clock.advance(10_000);
+  const times = getTimes(new Date("2026-01-03T12:00Z"), ...LONDON);
+  assert.deepEqual(heard.map(({ name }) => name), EVENTS);
+  for (const { name, at } of heard) assert.ok(Math.abs(at - times[name]!.getTime()) < 2000, name);
+});
+
+Deno.test("an offset moves the events and booleans, even where the sun barely rises", () => {
+  using clock = virtualTime("2026-12-21T00:00Z");
+  const skies = [0, "-30m", 900].map((offset) => sun(63.4, 10.4, { offset }));
+  const [plain, early, late] = skies.map((sky) => watch(sky).heard);
+  const flips: number[] = [];
+  skies[1].isUp.onValueChanged(() => flips.push(clock.wall()));
+  clock.advance(DAY);
+  assert.equal(plain.length, 4);
+  assert.deepEqual(early, plain.map(({ name, at }) => ({ name, at: at - HOUR / 2 })));
+  assert.deepEqual(late, plain.map(({ name, at }) => ({ name, at: at + HOUR / 4 })));
+  assert.deepEqual(flips, [early[1].at, early[2].at]);
+  assert.equal(skies[1].altitude.value, skies[0].altitude.value);
+});
+
+Deno.test("an offset may be a property", () => {
+  using clock = virtualTime("2026-01-01T15:45Z");
+  const offset = new Value("0s");
+  const { isUp } = sun(...LONDON, { offset });
+  const log = clock.log(isUp);
+  offset.value = "-30m";
+  assert.deepEqual(log, ["0 false"]);
+});
+
+Deno.test("no crossing is stepped over, at any latitude or season", () => {
+  const places = fc.oneof(fc.integer({ min: -90, max: 90 }), fc.constantFrom(-90, 66, 89, 90));
+  fc.assert(
+    fc.property(places, fc.integer({ min: 0, max: 365 * DAY }), (latitude, time) => {
+      const spells = daylight(latitude, 20, "sunset", 0).spells(true);
+      const { content, since, until } = spells(Date.parse("2026-01-01") + time);
+      const isUp = (wall: number) => getPosition(new Date(wall), latitude, 20).altitude > HORIZON;
+      assert.deepEqual([isUp(since - 1000), isUp(until)], [!content, !content]);
+      const step = Math.max((until - since) / 500, 120_000);
+      for (let wall = since; wall < until - 1000; wall += step) assert.equal(isUp(wall), content);
+    }),
+  );
 });
 
 Deno.test("a place that is not on Earth is refused", () => {
   assert.throws(() => sun(151.2, -33.9), /latitude of sun .* but is 151.2/);
   assert.throws(() => sun(0, NaN), /longitude of sun .* but is NaN/);
   assert.throws(() => sun("51" as never, 0), /but is "51"/);
+  for (const offset of ["--5m", "soon", "2d", NaN, true]) {
+    assert.throws(() => sun(0, 0, { offset } as never), /offset of sun must be a duration/);
+  }
 });
