@@ -6,7 +6,7 @@ import { Child } from "../support/process.ts";
 
 Deno.test("the shell reads a quoted word as it was, whatever is in it", async () => {
   const unit = fc.constantFrom(..."ab1 '\"\\$`!*?~#&|;<>(){}[]=+-./\n\té");
-  const words = fc.sample(fc.string({ unit, maxLength: 6 }), 500);
+  const words = await fc.sample(fc.string({ unit, maxLength: 6 }), { numRuns: 500 });
   const line = `printf '%s\\0' ${words.map(shellQuote).join(" ")}`;
   using folder = tempFolder({ a: "" });
   const { stdout } = await new Child("sh", ["-c", line], { cwd: folder.path }).finished();
