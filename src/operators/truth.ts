@@ -1,8 +1,7 @@
 /** Truth as Python has it: `null`, `false`, zero and whatever is empty are false. */
 
 import type { Collection } from "../value/methods.ts";
-import { isTruthy } from "../value/truthy.ts";
-import { someAre } from "./contents/collections.ts";
+import { someAre, truthOf } from "./contents/collections.ts";
 import { instantaneous, operator } from "./define.ts";
 import type { Unary, Universal } from "./signatures.ts";
 
@@ -17,7 +16,7 @@ import type { Unary, Universal } from "./signatures.ts";
  * assert.equal(bool(new Value<number[]>([])).value, false);
  * ```
  */
-export const bool: Universal<boolean> = operator("bool", isTruthy, { ofLength: isTruthy });
+export const bool: Universal<boolean> = operator("bool", truthOf, { ofLength: truthOf });
 
 /**
  * {@linkcode bool} as an event.
@@ -46,7 +45,7 @@ export const instantaneousBool: typeof bool = instantaneous(bool);
  * assert.equal(truth(new Value("off")).value, true);
  * ```
  */
-export const truth: Universal<boolean> = operator("truth", isTruthy, { ofLength: isTruthy });
+export const truth: Universal<boolean> = operator("truth", truthOf, { ofLength: truthOf });
 
 /**
  * {@linkcode truth} as an event.
@@ -75,7 +74,7 @@ export const instantaneousTruth: typeof truth = instantaneous(truth);
  * assert.equal(not(new Value(false)).value, true);
  * ```
  */
-export const not: Universal<boolean> = operator("not", (a) => !isTruthy(a), {
+export const not: Universal<boolean> = operator("not", (a) => !truthOf(a), {
   ofLength: (length) => length === 0,
 });
 

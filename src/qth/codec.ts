@@ -1,7 +1,16 @@
 /** How a binding turns payloads into contents and back. */
 
 import { messageOf, quote } from "../value/printable.ts";
-import { checkSize, decodeText, encodeText, parseJson, stringifyJson } from "./payload.ts";
+import {
+  checkSize,
+  decodeText,
+  encodeText,
+  type LargeIntegers,
+  nonFiniteNumber,
+  parseJson,
+  readNumber,
+  stringifyJson,
+} from "./payload.ts";
 
 /** A codec of your own, for text payloads. To refuse a payload or content, throw. */
 export interface TextCodec<T> {
@@ -33,20 +42,26 @@ export type Codec<T = unknown> =
 
 /** A codec that works on bytes. Its errors are clauses, to follow the topic's name. */
 export interface Wire {
-  decode(payload: Uint8Array): unknown;
+  /** `onRounded` is told the digits of an integer that the content does not hold exactly. */
+  decode(payload: Uint8Array, onRounded?: (digits: string) => void): unknown;
   encode(content: unknown): Uint8Array;
+}
+
+/** One of our own codecs that reads numbers. */
+interface NumberCodec extends TextCodec<unknown> {
+  decode(text: string, large?: LargeIntegers): unknown;
 }
 
 function refuse(content: unknown, wanted: string): never {
   throw new TypeError(`${quote(content, 60)} is not ${wanted}`);
 }
 
-const json: TextCodec<unknown> = {
-  decode(text) {
+const json: NumberCodec = {
+  decode(text, large) {
     try {
-      return parseJson(text);
+      return parseJson(text, large);
     } catch (cause) {
-      if (/^\s*[[{"]/.test(text)) throw cause;
+      if (cause instanceof RangeError || /^\s*[[{"]/.test(text)) throw cause;
       throw new SyntaxError(
         `${messageOf(cause)}; for a device that sends plain text, set the codec option, ` +
           `as in { codec: "text" } or { codec: { on: "ON", off: "OFF" } }`,
@@ -64,12 +79,18 @@ const text: TextCodec<unknown> = {
 
 const DECIMAL = /^[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?$/i;
 
-const number: TextCodec<unknown> = {
-  decode(payload) {
-    const content = DECIMAL.test(payload.trim()) ? Number(payload) : NaN;
-    return Number.isFinite(content) ? content : refuse(payload, "a number, such as 21.5");
+function isWritable(content: unknown): boolean {
+  return typeof content === "bigint" || Number.isFinite(content);
+}
+
+const number: NumberCodec = {
+  decode(payload, large = {}) {
+    const word = payload.trim();
+    const content = DECIMAL.test(word) ? readNumber(Number(word), word, large) : undefined;
+    if (isWritable(content)) return content;
+    return nonFiniteNumber(word) ?? refuse(payload, "a number, such as 21.5");
   },
-  encode: (content) => Number.isFinite(content) ? `${content}` : refuse(content, "a finite number"),
+  encode: (content) => isWritable(content) ? `${content}` : refuse(content, "a finite number"),
 };
 
 function onOff({ on, off }: { on: unknown; off: unknown }): TextCodec<unknown> {
@@ -100,18 +121,33 @@ function resolve(codec: Codec): TextCodec<unknown> & BinaryCodec<unknown> {
   );
 }
 
-/** Prepares a `codec` option, and checks that it has the functions that the binding `needs`. */
-export function wireFor(option: Codec | undefined, needs: readonly (keyof Wire)[]): Wire {
+/**
+ * Prepares the options `codec` and `bigints`, and checks that the codec has the functions that the
+ * binding `needs`.
+ */
+export function wireFor(
+  option: Codec | undefined,
+  needs: readonly (keyof Wire)[],
+  bigints: boolean = false,
+): Wire {
   const codec = resolve(option ?? "json");
+  const numberCodec = [json, number].find((own) => own === codec);
+  if (typeof bigints !== "boolean") {
+    throw new TypeError(`The option bigints must be true or false, but is ${quote(bigints)}.`);
+  }
+  if (bigints && !numberCodec) {
+    throw new TypeError('The option bigints needs the codec "json" or "number".');
+  }
   for (const name of needs) {
     if (typeof (codec[`${name}Bytes`] ?? codec[name]) !== "function") {
       throw new TypeError(`The codec ${quote(option)} needs a function named ${name} here.`);
     }
   }
   return {
-    decode(payload) {
+    decode(payload, onRounded) {
       // Only an event can be empty here, since an empty property is a deletion.
       if (codec === json && payload.length === 0) return null;
+      if (numberCodec) return numberCodec.decode(decodeText(payload), { bigints, onRounded });
       if (codec.decodeBytes) return codec.decodeBytes(checkSize(payload));
       return codec.decode!(decodeText(payload));
     },

@@ -76,38 +76,79 @@ function checkNesting(text: string): void {
   }
 }
 
-/** Reads the bare `NaN` and `Infinity` that Python writes, by passing them through as strings. */
-function parseWithNonFinite(text: string): unknown {
+/** What to do with an integer past 2^53, where numbers no longer hold every one. */
+export interface LargeIntegers {
+  /** Read it as a bigint. */
+  readonly bigints?: boolean;
+  /** Otherwise, is told its digits if reading it, or writing it again, changes them. */
+  onRounded?(digits: string): void;
+}
+
+/** The words for what is not a finite number: Python's, and those of C's `printf`. */
+const NON_FINITE = /NaN|-?(?:nan|NAN|[Ii]nfinity|inf|INF)/;
+const ONLY_NON_FINITE = new RegExp(`^(?:${NON_FINITE.source})$`);
+const STRING_OR_NON_FINITE = new RegExp(
+  String.raw`"[^"\\]*(?:\\.[^"\\]*)*"?|(${NON_FINITE.source})`,
+  "gs",
+);
+/** Rules out nearly every payload at little cost: 2^53 has 16 digits. */
+const MAY_HAVE_LARGE_INTEGER = /(?<![\d."])\d{16}/;
+/** Making a bigint of many more digits than this would stall the script. */
+const MAX_DIGITS = 4300;
+
+/** The number that a word such as `NaN` or `-inf` stands for, or undefined for other text. */
+export function nonFiniteNumber(word: string): number | undefined {
+  if (!ONLY_NON_FINITE.test(word)) return undefined;
+  return /nan/i.test(word) ? NaN : word.startsWith("-") ? -Infinity : Infinity;
+}
+
+/** The content for `number`, which was read from the text `source`. */
+export function readNumber(number: number, source: string, large: LargeIntegers): number | bigint {
+  if (Number.isSafeInteger(number) || !/^[+-]?\d+$/.test(source)) return number;
+  if (large.bigints) {
+    if (source.length <= MAX_DIGITS) return BigInt(source);
+    throw new RangeError(`it has an integer past the limit of ${MAX_DIGITS} digits`);
+  }
+  const survives = String(number) === source && BigInt(number) === BigInt(source);
+  if (!survives) large.onRounded?.(source);
+  return number;
+}
+
+/** The slow way: bare non-finite words pass through `JSON.parse` as marked strings. */
+function parseWithCare(text: string, large: LargeIntegers | undefined): unknown {
   const mark = crypto.randomUUID();
   const marked = text.replace(
-    /"[^"\\]*(?:\\.[^"\\]*)*"?|(NaN|-?Infinity)/gs,
+    STRING_OR_NON_FINITE,
     (token, bare) => bare ? `"${mark}${bare}"` : token,
   );
-  return JSON.parse(marked, (key, content) => {
+  return JSON.parse(marked, (key, content, context?: { source: string }) => {
     if (key.startsWith(mark)) throw new SyntaxError("A key is not quoted.");
+    if (large && typeof content === "number") return readNumber(content, context!.source, large);
     const isMarked = typeof content === "string" && content.startsWith(mark);
-    return isMarked ? Number(content.slice(mark.length)) : content;
+    return isMarked ? nonFiniteNumber(content.slice(mark.length)) : content;
   });
 }
 
 /** Parses JSON as Qth programs write it. The error's text is a clause, such as "it is not JSON". */
-export function parseJson(text: string): unknown {
+export function parseJson(text: string, large?: LargeIntegers): unknown {
   if (text.length > MAX_NESTING) checkNesting(text);
   try {
+    if (large && MAY_HAVE_LARGE_INTEGER.test(text)) return parseWithCare(text, large);
     try {
       return JSON.parse(text);
     } catch (error) {
-      if (!/NaN|Infinity/.test(text)) throw error;
-      return parseWithNonFinite(text);
+      if (!NON_FINITE.test(text)) throw error;
+      return parseWithCare(text, large);
     }
   } catch (cause) {
+    if (cause instanceof RangeError) throw cause;
     throw new SyntaxError(`${quote(text, 60)} is not JSON`, { cause });
   }
 }
 
 /** A payload's JSON content, or `Empty`. */
-export function decodeJson(payload: Uint8Array): unknown {
-  return payload.length === 0 ? Empty : parseJson(decodeText(payload));
+export function decodeJson(payload: Uint8Array, large?: LargeIntegers): unknown {
+  return payload.length === 0 ? Empty : parseJson(decodeText(payload), large);
 }
 
 /** Throws on whatever `JSON.stringify` would drop, or turn into `null` or `{}`. */
@@ -117,7 +158,7 @@ function checkJson(content: unknown, path: (string | number)[], ancestors: objec
     throw new TypeError(`${what}${place} cannot be written as JSON`);
   };
   if (content === null || typeof content === "string" || typeof content === "boolean") return;
-  if (typeof content === "number" && Number.isFinite(content)) return;
+  if (typeof content === "bigint" || Number.isFinite(content)) return;
   if (typeof content === "function") return refuse("a function");
   if (typeof content !== "object") return refuse(content === NoValue ? "NoValue" : quote(content));
   if (ancestors.includes(content)) return refuse("a cycle");
@@ -142,10 +183,20 @@ function checkJson(content: unknown, path: (string | number)[], ancestors: objec
   ancestors.pop();
 }
 
+function spellBigint(_key: string, content: unknown): unknown {
+  const { rawJSON } = JSON as JSON & { rawJSON(text: string): unknown };
+  return typeof content === "bigint" ? rawJSON(String(content)) : content;
+}
+
 /** Content as JSON text. The error's text is a clause, such as "NaN cannot be written as JSON". */
 export function stringifyJson(content: unknown): string {
   checkJson(content, [], []);
-  return JSON.stringify(content);
+  try {
+    return JSON.stringify(content);
+  } catch {
+    // After the check, only a bigint can be the cause. A replacer would slow every other payload.
+    return JSON.stringify(content, spellBigint);
+  }
 }
 
 /** Content, or `Empty`, as a payload. */

@@ -1,8 +1,9 @@
 /** Bitwise operators on integers of any sign. JavaScript's own would cut them to 32 bits. */
 
+import { isUnknown } from "../../value/no_value.ts";
 import { isPlainObject } from "../../value/shape.ts";
 import { exactly, toInteger } from "./numbers.ts";
-import { isMissing, refuse, UNKNOWN } from "./refusal.ts";
+import { refuse, UNKNOWN } from "./refusal.ts";
 
 /** A shift this long overflows every double but zero, or leaves nothing but the sign. */
 const LONGEST_SHIFT = 1100;
@@ -19,20 +20,20 @@ function toShift(content: unknown): bigint {
 }
 
 function combine(a: unknown, b: unknown, f: (x: bigint, y: bigint) => bigint): number | boolean {
-  if (isMissing(a) || isMissing(b)) throw UNKNOWN;
+  if (isUnknown(a) || isUnknown(b)) throw UNKNOWN;
   const result = exactly(f(toBits(a), toBits(b)));
   return typeof a === "boolean" && typeof b === "boolean" ? result === 1 : result;
 }
 
-/** `a & b`. One `false` decides it when the other operand is missing. */
+/** `a & b`. One `false` decides it when the other operand is unknown. */
 export function bitAnd(a: unknown, b: unknown): unknown {
-  if ((a === false && isMissing(b)) || (b === false && isMissing(a))) return false;
+  if ((a === false && isUnknown(b)) || (b === false && isUnknown(a))) return false;
   return combine(a, b, (x, y) => x & y);
 }
 
-/** `a | b`. One `true` decides it when the other operand is missing. */
+/** `a | b`. One `true` decides it when the other operand is unknown. */
 export function bitOr(a: unknown, b: unknown): unknown {
-  if ((a === true && isMissing(b)) || (b === true && isMissing(a))) return true;
+  if ((a === true && isUnknown(b)) || (b === true && isUnknown(a))) return true;
   return isPlainObject(a) && isPlainObject(b) ? { ...a, ...b } : combine(a, b, (x, y) => x | y);
 }
 

@@ -37,9 +37,16 @@ export function lengthOr(content: unknown, fallback: unknown = 0): number {
   return tryItems(content)?.length ?? otherwise;
 }
 
-/** Whether some item's truth is `wanted`. One that is decides it, whatever others are `NoValue`. */
+/** `bool(content)`. A failed sensor's NaN is neither true nor false. */
+export function truthOf(content: unknown): boolean {
+  if (Number.isNaN(content)) throw UNKNOWN;
+  return isTruthy(content);
+}
+
+/** Whether some item's truth is `wanted`. One that is decides it, whatever others are unknown. */
 export function someAre(wanted: boolean, collection: unknown): boolean {
-  return someItem(collection, (item) => isTruthy(item) === wanted);
+  const items = itemsOf(collection).map((item) => Number.isNaN(item) ? NoValue : item);
+  return someItem(items, (item) => isTruthy(item) === wanted);
 }
 
 function someItem(collection: unknown, test: (item: unknown) => boolean): boolean {

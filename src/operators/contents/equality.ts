@@ -2,7 +2,7 @@
 
 import { NoValue } from "../../value/no_value.ts";
 import { isPlainObject } from "../../value/shape.ts";
-import { isNumeric } from "./numbers.ts";
+import { isQuantity } from "./numbers.ts";
 import { UNKNOWN } from "./refusal.ts";
 
 type Same = (a: unknown, b: unknown) => boolean;
@@ -56,7 +56,7 @@ function structural(sameLeaf: Same): Same {
 /** Python's `==`, for which `true` is 1. It gives up on meeting `NoValue`. */
 export const equal: Same = structural((a, b) => {
   if (a === NoValue || b === NoValue) throw UNKNOWN;
-  return isNumeric(a) && isNumeric(b) ? Number(a) === Number(b) : a === b;
+  return isQuantity(a) && isQuantity(b) ? a <= b && a >= b : a === b;
 });
 
 /** Python's `is`, taking equal numbers and equal texts for one object. */

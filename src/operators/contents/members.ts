@@ -1,11 +1,11 @@
 /** Indexing, slicing and attributes. A key from the network reaches data, never a prototype. */
 
-import { NoValue } from "../../value/no_value.ts";
+import { isMissing, NoValue } from "../../value/no_value.ts";
 import { quote } from "../../value/printable.ts";
 import { isPlainObject } from "../../value/shape.ts";
 import { itemsOf } from "./collections.ts";
 import { toInteger } from "./numbers.ts";
-import { isMissing, refuse, reject, UNKNOWN } from "./refusal.ts";
+import { refuse, reject, UNKNOWN } from "./refusal.ts";
 import { isSequence } from "./sequences.ts";
 
 function sequenceOf(content: unknown, wanted: string): readonly unknown[] {

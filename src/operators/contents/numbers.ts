@@ -10,6 +10,11 @@ export function isNumeric(content: unknown): content is number | boolean {
   return typeof content === "number" || typeof content === "boolean";
 }
 
+/** Whether `content` has a size. A bigint has, though it takes no part in arithmetic. */
+export function isQuantity(content: unknown): content is number | boolean | bigint {
+  return isNumeric(content) || typeof content === "bigint";
+}
+
 /** Whether `x` is an int: a number that JSON writes with neither a point nor an exponent. */
 export function isInt(x: number): boolean {
   return Number.isInteger(x) && Math.abs(x) < 1e21;

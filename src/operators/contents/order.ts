@@ -1,13 +1,13 @@
 /** Python's ordering, and the builtins that rest on it. */
 
-import { NoValue } from "../../value/no_value.ts";
+import { isMissing, isUnknown, NoValue } from "../../value/no_value.ts";
 import { quote } from "../../value/printable.ts";
 import { isPlainObject } from "../../value/shape.ts";
 import { isTruthy } from "../../value/truthy.ts";
 import { itemsOf, toFunction } from "./collections.ts";
 import { equal, isTemporal } from "./equality.ts";
-import { isNumeric } from "./numbers.ts";
-import { isMissing, refuse, reject, UNKNOWN } from "./refusal.ts";
+import { isQuantity } from "./numbers.ts";
+import { refuse, reject, UNKNOWN } from "./refusal.ts";
 
 /** By code point: JavaScript's `<` would put an emoji before U+FFFD. */
 function compareText(a: string, b: string): number {
@@ -16,17 +16,16 @@ function compareText(a: string, b: string): number {
   return (a.codePointAt(i) ?? -1) - (b.codePointAt(i) ?? -1);
 }
 
-/** Negative if `a` comes first, positive if `b` does, zero for a tie, and NaN if either is NaN. */
+/** Negative if `a` comes first, positive if `b` does, and zero for a tie. */
 export function compare(a: unknown, b: unknown): number {
-  if ((isNumeric(a) && isNumeric(b)) || (a instanceof Date && b instanceof Date)) {
-    return a === b ? 0 : Number(a) - Number(b);
-  }
+  if (isUnknown(a) || isUnknown(b)) throw UNKNOWN;
+  if (isQuantity(a) && isQuantity(b)) return a < b ? -1 : a > b ? 1 : 0;
+  if (a instanceof Date && b instanceof Date) return compare(a.getTime(), b.getTime());
   if (typeof a === "string" && typeof b === "string") return compareText(a, b);
   if (Array.isArray(a) && Array.isArray(b)) {
     const at = a.findIndex((item, i) => i < b.length && !equal(item, b[i]));
     return at < 0 ? a.length - b.length : compare(a[at], b[at]);
   }
-  if (isMissing(a) || isMissing(b)) throw UNKNOWN;
   if (isTemporal(a) && b instanceof a.constructor && "compare" in a.constructor) {
     return (a.constructor.compare as typeof compare)(a, b);
   }
@@ -44,7 +43,7 @@ function toOptions(options: unknown, names: string[]): Record<string, unknown> {
 function ranksOf(items: readonly unknown[], key: unknown): readonly unknown[] {
   if (key === NoValue || items.includes(NoValue)) throw UNKNOWN;
   const ranks = isMissing(key) ? items : items.map((item) => toFunction(key)(item));
-  if (ranks.some(isMissing)) throw UNKNOWN;
+  if (ranks.some(isUnknown)) throw UNKNOWN;
   return ranks;
 }
 

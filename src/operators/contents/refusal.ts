@@ -1,6 +1,6 @@
 /** The two ways in which a function of contents gives up. `operator` catches both. */
 
-import { NoValue } from "../../value/no_value.ts";
+import { isUnknown } from "../../value/no_value.ts";
 import { quote } from "../../value/printable.ts";
 
 /** Thrown where the result depends on a missing reading, to make it `NoValue`. */
@@ -12,18 +12,15 @@ export class Refusal extends Error {}
 /** The longest text or array that an operator makes by repeating. */
 export const MAX_LENGTH = 10_000_000;
 
-/** Whether `content` stands for an unknown reading. */
-export function isMissing(content: unknown): content is NoValue | null | undefined {
-  return content === NoValue || content === null || content === undefined;
-}
+export { isMissing } from "../../value/no_value.ts";
 
 /** Gives up, for the stated reason. */
 export function refuse(reason: string): never {
   throw new Refusal(reason);
 }
 
-/** Gives up because `content` is not what is `wanted`. That is no fault if it is merely missing. */
+/** Gives up because `content` is not what is `wanted`. That is no fault if it is merely unknown. */
 export function reject(content: unknown, wanted: string): never {
-  if (isMissing(content)) throw UNKNOWN;
+  if (isUnknown(content)) throw UNKNOWN;
   refuse(`${quote(content, 60)} is not ${wanted}`);
 }

@@ -1,9 +1,10 @@
 /** The arithmetic operators that also apply to text and arrays. */
 
+import { isMissing } from "../../value/no_value.ts";
 import { quote } from "../../value/printable.ts";
 import { itemsOf } from "./collections.ts";
 import { isNumeric, toInteger, toNumber } from "./numbers.ts";
-import { isMissing, MAX_LENGTH, refuse, reject, UNKNOWN } from "./refusal.ts";
+import { MAX_LENGTH, refuse, reject, UNKNOWN } from "./refusal.ts";
 
 /** Whether `content` is text or an array. */
 export function isSequence(content: unknown): content is string | unknown[] {

@@ -63,6 +63,6 @@ export const CONVERSIONS: ReadonlyMap<string, (content: unknown) => string> = ne
 
 /** `hex(content)` and `oct(content)`. */
 export function spellInBase(content: unknown, base: number, prefix: string): string {
-  const n = toInteger(content);
-  return `${n < 0 ? "-" : ""}${prefix}${BigInt(Math.abs(n)).toString(base)}`;
+  const n = typeof content === "bigint" ? content : BigInt(toInteger(content));
+  return n < 0 ? `-${prefix}${(-n).toString(base)}` : `${prefix}${n.toString(base)}`;
 }

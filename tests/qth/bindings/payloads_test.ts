@@ -46,7 +46,6 @@ Deno.test("what JSON would change silently is refused by name and place", () => 
     [Array(1), /undefined at "0"/],
     [[NoValue], /NoValue at "0"/],
     [cycle, /a cycle/],
-    [1n, /1n cannot/],
     [new Map(), /Map/],
     [{ f() {} }, /a function at "f"/],
     [new Date(NaN), /invalid Date/],
