@@ -12,8 +12,9 @@ import {
   isDiscovery,
 } from "../../src/devices/zigbee2mqtt.ts";
 import { CLIENTS_PREFIX, LISTINGS_PREFIX } from "../../src/qth/meta_topics.ts";
-import { decodeJson } from "../../src/qth/payload.ts";
-import { isPlainObject } from "../../src/value/shape.ts";
+import { decodeJson, parseJson } from "../../src/qth/payload.ts";
+import { type ParsedEntry, parseEntry, parseRegistration } from "../../src/qth/registration.ts";
+import { parseListing } from "../listing/listed_topics.ts";
 import type { Subscriber } from "../listing/retained.ts";
 import { absorb } from "./infer.ts";
 
@@ -25,7 +26,7 @@ export interface KnownHouse {
   readonly closed: readonly string[];
 }
 
-/** Learns from each message that it is given. The order of the messages makes no difference. */
+/** Learns from each message that it is given. */
 export interface Survey {
   hear(topic: string, payload: Uint8Array, retained: boolean): void;
   /** How many topics have been heard of, not counting those that only a bridge lists. */
@@ -44,19 +45,26 @@ interface Observation {
 /** Qth's own topics are named after client ids, which change at every start. */
 const META_PREFIX = "meta/";
 
-/** The topics that a registration or a listing names, each with what it says of the topic. */
-function directoryEntries(topic: string, content: unknown): [string, unknown][] {
-  if (!isPlainObject(content)) return [];
+/** The topics that a registration or a listing names. What is malformed is left out. */
+function directoryEntries(topic: string, payload: Uint8Array): [string, ParsedEntry][] {
+  const attempt = <T>(read: () => T[]): T[] => {
+    try {
+      return read();
+    } catch {
+      return [];
+    }
+  };
   if (topic.startsWith(CLIENTS_PREFIX)) {
-    return isPlainObject(content.topics) ? Object.entries(content.topics) : [];
+    return attempt(() => [...parseRegistration(payload, () => {}).topics]);
   }
   if (!topic.startsWith(LISTINGS_PREFIX)) return [];
-  return Object.entries(content).flatMap(([name, entries]) =>
-    (Array.isArray(entries) ? entries : []).map((entry): [string, unknown] => [
-      topic.slice(LISTINGS_PREFIX.length) + name,
-      entry,
-    ])
-  );
+  return [...parseListing(payload) ?? []].flatMap(([name, entries]) => {
+    const listed = topic.slice(LISTINGS_PREFIX.length) + name;
+    // A subdirectory is no Qth behaviour, so it fails to parse too.
+    return entries.flatMap((entry) =>
+      attempt<[string, ParsedEntry]>(() => [[listed, parseEntry(listed, JSON.stringify(entry))]])
+    );
+  });
 }
 
 /** Starts a survey that knows nothing. */
@@ -71,29 +79,29 @@ export function startSurvey(): Survey {
     return observations.get(topic)!;
   }
 
-  function register(topic: string, entry: unknown): void {
-    if (!isPlainObject(entry) || !/^[^+#\0]+$/.test(topic) || topic.startsWith(META_PREFIX)) return;
-    if (typeof entry.behaviour !== "string" || entry.behaviour === "DIRECTORY") return;
+  function register(topic: string, { description, json }: ParsedEntry): void {
+    if (topic.startsWith(META_PREFIX)) return;
     const { shape, descriptions } = observationOf(topic);
-    if (typeof entry.description === "string") descriptions.add(entry.description);
-    if ("on_unregister" in entry) absorb(shape, entry.on_unregister, true);
+    if (description) descriptions.add(description);
+    const { on_unregister: farewell } = parseJson(json) as { on_unregister?: unknown };
+    if (farewell !== undefined) absorb(shape, farewell, true);
   }
 
   function hear(topic: string, payload: Uint8Array, retained: boolean): void {
     if (isDiscovery(topic) || payload.length === 0 && retained) return;
-    let content: unknown;
-    try {
-      // An empty message may be an event or a deletion, and says nothing of the topic's type.
-      if (payload.length > 0) content = decodeJson(payload);
-    } catch {
-      if (!topic.startsWith(META_PREFIX)) observationOf(topic).hasText = true;
-      return;
-    }
     if (topic.startsWith(META_PREFIX)) {
-      return directoryEntries(topic, content).forEach((entry) => register(...entry));
+      return directoryEntries(topic, payload).forEach((entry) => register(...entry));
     }
     const observation = observationOf(topic);
-    if (content === undefined) return;
+    // An empty message may be an event or a deletion, and says nothing of the topic's type.
+    if (payload.length === 0) return;
+    let content: unknown;
+    try {
+      content = decodeJson(payload);
+    } catch {
+      observation.hasText = true;
+      return;
+    }
     observation.hasJson = true;
     observation.isRetained ||= retained;
     if (isBridgeList(topic)) bridgeLists.set(topic, content);

@@ -25,6 +25,12 @@ interface Addressee {
   readonly scenes: boolean;
 }
 
+/** Where a bridge whose base topic has one or two levels retains its lists. */
+export const BRIDGE_LIST_FILTERS: readonly string[] = ["+", "+/+"].flatMap((base) => [
+  `${base}/bridge/devices`,
+  `${base}/bridge/groups`,
+]);
+
 /** Whether a topic's payload is one that {@linkcode describeBridges} reads. */
 export function isBridgeList(topic: string): boolean {
   return /\/bridge\/(devices|groups)$/.test(topic);
@@ -63,7 +69,7 @@ function addresseesIn(deviceList: unknown, groupList: unknown): Addressee[] {
     exposes: objectsIn(group.members).flatMap((member) => byAddress.get(member.ieee_address) ?? []),
     scenes: true,
   }));
-  return [...single, ...groups];
+  return [...single, ...groups.filter(({ exposes }) => exposes.length > 0)];
 }
 
 function stateOf(exposes: unknown[], heard: PayloadShape | undefined): PayloadShape {

@@ -1,0 +1,269 @@
+/**
+ * How the bindings' signatures use {@linkcode Topics}. This file holds only types.
+ *
+ * Each type that a signature uses starts with `IfListed`, which TypeScript decides once for the
+ * whole program. So where `Topics` is empty, a signature is plainly `(topic: string, …)`, even in
+ * generic code.
+ *
+ * A binding's `Topic` parameter is inferred from its argument. If the caller states the content's
+ * type, as in `getProperty<number>(…)`, TypeScript infers nothing and `Topic` is its default, `never`.
+ */
+
+import type { NoValue } from "../value/no_value.ts";
+import type { Live, Unwrapped } from "../value/shape.ts";
+
+/**
+ * The topics of a house, each with the type of its payloads. It is empty until a script imports what
+ * `qth-yarp types` wrote, or adds to it as below. From then on the bindings check their topics,
+ * fields and payloads against it. A `readonly` field cannot be published, and a `Uint8Array` stands
+ * for payloads that are not JSON.
+ *
+ * @example
+ * ```ts ignore
+ * import { getField } from "qth-yarp";
+ *
+ * declare module "qth-yarp" {
+ *   interface Topics {
+ *     "shed/climate": { temperature: number };
+ *   }
+ * }
+ * getField("shed/climate", "temperature"); // A Value<number>.
+ * ```
+ */
+// deno-lint-ignore no-empty-interface
+export interface Topics {}
+
+declare const unlisted: unique symbol;
+
+/**
+ * A topic that is not to be checked against {@linkcode Topics}, such as one that does not exist yet.
+ *
+ * @example
+ * ```ts
+ * import { getProperty, NoValue, testHarness, type Unlisted } from "qth-yarp";
+ *
+ * await using _home = testHarness(); // Stands in for a broker.
+ * getProperty<number>("shed/humidity" as Unlisted, NoValue);
+ * ```
+ */
+export type Unlisted = string & { readonly [unlisted]: true };
+
+type IfListed<Checked, Unchecked> = [keyof Topics] extends [never] ? Unchecked : Checked;
+type IfNever<T, Then, Otherwise> = [T] extends [never] ? Then : Otherwise;
+
+// No argument fits any of these. Their names are what a type error shows, and `check` explains them.
+interface NeedsCodec {
+  readonly [unlisted]: "The payloads are not JSON.";
+}
+interface ReadOnlyTopic {
+  readonly [unlisted]: "Only the device publishes here.";
+}
+interface NoSuchField<Topic> {
+  readonly [unlisted]: Topic;
+}
+interface NotSettable<Field> {
+  readonly [unlisted]: Field;
+}
+
+type KnownTopic = keyof Topics | Unlisted;
+type Wildcard = `${string}${"+" | "#"}${string}`;
+/** A key with a wildcard is no topic. See {@linkcode Closed}. */
+type SingleTopic = Exclude<keyof Topics, Wildcard>;
+
+type IsMatch<Topic, Filter> = Filter extends "#" ? true
+  : Filter extends `${infer Level}/${infer Levels}`
+    ? Topic extends `${infer First}/${infer Rest}`
+      ? Level extends "+" | First ? IsMatch<Rest, Levels> : false
+    : [Level, Levels] extends ["+" | Topic, "#"] ? true
+    : false
+  : Topic extends `${string}/${string}` ? false
+  : Filter extends "+" | Topic ? true
+  : false;
+
+/** The listed topics that a filter matches, or that a template such as `hall/${string}` can be. */
+type Matching<Filter, Each = SingleTopic> = Filter extends keyof Topics ? Filter
+  : Filter extends Wildcard
+    ? Each extends unknown ? IsMatch<Each, Filter> extends true ? Each : never : never
+  : Extract<Each, Filter>;
+
+/** Whether a type stands for many strings, as `string`, a template and {@linkcode Unlisted} do. */
+type IsComputed<Text> = Text extends object ? true
+  : Record<never, never> extends Record<Text & string, true> ? true
+  : false;
+
+type Readable<Topic> = Topic extends keyof Topics | object ? Topic
+  : string extends Topic ? Topic
+  : [IsComputed<Topic>, Topic] extends [true, Wildcard] ? Topic
+  : IfNever<Matching<Topic>, KnownTopic, Topic>;
+
+type IsText<Topic> = Topic extends keyof Topics
+  ? IfNever<Topics[Topic], false, Topics[Topic] extends Uint8Array ? true : false>
+  : false;
+
+/** The topic or filter of a binding that reads with a codec or a schema. */
+export type TopicToDecode<Topic> = IfListed<
+  IfNever<Topic, KnownTopic | Wildcard, Readable<Topic>>,
+  string
+>;
+
+/** The topic or filter of a binding that reads JSON. */
+export type TopicToRead<Topic> = IfListed<
+  true extends IsText<Topic> ? NeedsCodec : TopicToDecode<Topic>,
+  string
+>;
+
+type KeysOfAny<Payload> = Payload extends unknown ? keyof Payload : never;
+type MemberOfAny<Payload, Key> = Payload extends unknown
+  ? Key extends keyof Payload ? Payload[Key] : never
+  : never;
+
+/** The payloads of several topics. Objects become one type, in which any field may be missing. */
+type Merged<Payload, Whole = Payload> = [Payload] extends [Record<string, unknown>] ? IfNever<
+    Payload extends unknown
+      ? keyof Whole extends keyof Payload ? keyof Payload extends keyof Whole ? never : true
+      : true
+      : never,
+    Payload,
+    { [Key in KeysOfAny<Payload>]?: MemberOfAny<Payload, Key> }
+  >
+  : Payload;
+
+type JsonOf<Topic> = Topic extends keyof Topics ? IsText<Topic> extends true ? never : Topics[Topic]
+  : never;
+
+/** What is published on a topic or filter, or `unknown`. */
+type PayloadOf<Topic> = true extends IsComputed<Topic> ? unknown
+  : JsonOf<Matching<Topic>> extends infer Payload ? IfNever<Payload, unknown, Merged<Payload>>
+  : never;
+
+/** The content that a binding reads: `Stated` if the caller gave a type or the list has none. */
+export type ContentOf<Topic, Stated> = IfListed<
+  IfNever<Topic, Stated, unknown extends PayloadOf<Topic> ? Stated : PayloadOf<Topic>>,
+  Stated
+>;
+
+/** Like {@linkcode ContentOf}, with room for an initial content that the topic never carries. */
+export type ContentOrInitial<Topic, Initial> = IfListed<
+  ContentOf<Topic, Initial> extends infer Content
+    ? Content | (Initial extends Content ? never : Initial)
+    : never,
+  Initial
+>;
+
+/** The keys of a field's path, which is either dotted text or a list. */
+type KeysOf<Path> = Path extends `${infer Key}.${infer Rest}` ? [Key, ...KeysOf<Rest>]
+  : Path extends readonly unknown[] ? [...Path]
+  : [Path];
+
+type MemberAt<Payload, Key> = unknown extends Payload ? unknown
+  : IsComputed<Key> extends true ? unknown
+  : Payload extends readonly (infer Item)[] ? Key extends number | `${number}` ? Item : never
+  : Payload extends object
+    ? `${Key & (string | number)}` extends infer Name extends keyof Payload ? Payload[Name]
+    : never
+  : never;
+
+/** The type at the end of a path, or `never` if the payload has no such field. */
+type FieldAt<Payload, Keys> = Keys extends [infer Key, ...infer Rest]
+  ? IfNever<Payload, never, FieldAt<MemberAt<Payload, Key>, Rest>>
+  : Keys extends [] ? Payload
+  : unknown;
+
+/** The dotted paths of a payload's fields, to a depth of four, for an editor to offer. */
+type PathsOf<Payload, Above extends unknown[] = []> = Above["length"] extends 4 ? never
+  : Payload extends readonly unknown[] ? never
+  : Payload extends object ? {
+      [Key in keyof Payload & string]: string extends Key ? never
+        : Key extends `${string}.${string}` ? never
+        : Key | `${Key}.${PathsOf<Payload[Key], [...Above, Key]>}`;
+    }[keyof Payload & string]
+  : never;
+
+type IsField<Topic, Path> = Path extends unknown
+  ? IfNever<FieldAt<PayloadOf<Topic>, KeysOf<Path>>, false, true>
+  : never;
+
+/** The path of a field that a topic's payloads have. Without a list it is `Any`. */
+export type FieldToRead<Topic, Path, Any> = IfListed<
+  IfNever<
+    Topic,
+    Any,
+    false extends IsField<Topic, Path> ? PathsOf<PayloadOf<Topic>> | NoSuchField<Topic> : Path
+  >,
+  Any
+>;
+
+/** A field's readings. What stands for "not known" never comes through as one. */
+export type FieldContent<Topic, Path, Stated> = IfListed<
+  IfNever<
+    Topic,
+    Stated,
+    FieldAt<PayloadOf<Topic>, KeysOf<Path>> extends infer Field ? unknown extends Field ? Stated
+      : Exclude<Field, null | undefined | "unknown" | "unavailable">
+      : never
+  >,
+  Stated
+>;
+
+/** A key such as `lamps/#/set` says that every topic of that form is listed. This is the form. */
+type Closed<Key = keyof Topics> = Key extends `${infer Start}#${infer End}`
+  ? `${Start}${string}${End}`
+  : never;
+
+/** Only an identity test can tell a `readonly` member from another. */
+type IsSame<A, B> = (<T>() => T extends A ? 1 : 2) extends (<T>() => T extends B ? 1 : 2) ? true
+  : false;
+
+type ReadOnlyKeys<Payload> = {
+  [Key in keyof Payload]-?: IsSame<
+    Pick<Payload, Key>,
+    { -readonly [Same in keyof Pick<Payload, Key>]: Payload[Key] }
+  > extends true ? never
+    : Key;
+}[keyof Payload];
+
+/** A payload without its `readonly` fields, or `never` if it has no others. */
+type Settable<Payload> = Payload extends Record<string, unknown> ? IfNever<
+    ReadOnlyKeys<Payload>,
+    Payload,
+    keyof Payload extends ReadOnlyKeys<Payload> ? never : Omit<Payload, ReadOnlyKeys<Payload>>
+  >
+  : Payload;
+
+/** The fields of `Given` that `Wanted` lacks. TypeScript itself looks only in an object literal. */
+type ExtraFields<Given, Wanted> = unknown extends Wanted ? never
+  : Given extends Record<string, unknown> ? {
+      [Key in keyof Given & string]: string extends Key ? never
+        : Key extends KeysOfAny<Wanted> ? ExtraFields<Given[Key], MemberOfAny<Wanted, Key>>
+        : Key;
+    }[keyof Given & string]
+  : never;
+
+type Writable<Topic, Given> = Topic extends keyof Topics ? IsText<Topic> extends true ? NeedsCodec
+  : IfNever<
+    Settable<Topics[Topic]>,
+    ReadOnlyTopic,
+    ExtraFields<Unwrapped<Given>, Settable<Topics[Topic]>> extends infer Extra
+      ? IfNever<Extra, Topic, NotSettable<Extra>>
+      : never
+  >
+  : IsComputed<Topic> extends true ? Topic
+  : Topic extends Closed ? KnownTopic
+  : Topic;
+
+/**
+ * The topic of a binding that publishes `Given`. One that is not listed is the script's own. The
+ * list is named too, so that an editor offers it.
+ */
+export type TopicToWrite<Topic, Given> = IfListed<Writable<Topic, NoInfer<Given>>, string>;
+
+/** What may be published on a topic. A Value whose type nobody has stated passes. */
+export type ContentToWrite<Topic, Given> = IfListed<
+  [Topic] extends [keyof Topics] ? unknown extends Topics[Topic] ? Given
+    :
+      | Live<Settable<Topics[Topic]>>
+      | NoValue
+      | (unknown extends Unwrapped<Given> ? Given : never)
+    : Given,
+  Given
+>;
