@@ -1,25 +1,62 @@
+import { report } from "../value/errors.ts";
+import { Fault } from "../value/fault.ts";
+import { describe } from "../value/faults.ts";
+import { isCallOverEvent } from "../value/fn.ts";
+import { isUnknown } from "../value/no_value.ts";
+import { inputsOf, isEvent, kindOf, type Node, REMEMBERS, SET } from "../value/node.ts";
 import { stateful } from "../value/stateful.ts";
 import { isTruthy } from "../value/truthy.ts";
-import { checkValue, type Value } from "../value/value.ts";
-import { isMissing } from "../operators/contents/refusal.ts";
+import { checkValue, nodeOf, type Value } from "../value/value.ts";
 
-function edge(condition: Value, towards: boolean): Value<boolean> {
-  /** The latest known reading. */
-  let level: boolean | undefined;
-  return stateful([condition], (node) => {
-    if (node.changeOf(condition) === "initial") level = undefined;
+/** The operators that pick out one payload, where others measure a level. */
+const MATCHERS = ["eq", "ne", "is", "isNot", "contains"];
+
+/** The name of an operator in `condition` that has just matched the payload of an event. */
+function matcherOfEvent(condition: Node): string | undefined {
+  const found = new Map([[condition, undefined as string | undefined]]);
+  for (const [node, below] of found) {
+    if (node.flags & REMEMBERS || !(node.flags & SET) || isEvent(node)) continue;
+    const matcher = MATCHERS.includes(kindOf(node)) ? kindOf(node) : below;
+    if (matcher && isCallOverEvent(node)) return matcher;
+    for (const input of inputsOf(node)) found.set(input, matcher);
+  }
+}
+
+function edge(name: string, condition: Value, towards: boolean): Value<boolean> {
+  checkValue(condition, name);
+  // `level` is the latest known reading.
+  const memory = { level: undefined as boolean | undefined };
+  let hasLooked = false;
+
+  /** Says so if a match of an event went unanswered, as each does that follows another. */
+  function explainSilence(): void {
+    hasLooked = true;
+    const matcher = matcherOfEvent(nodeOf(condition));
+    if (matcher === undefined) return;
+    const text = `${name} misses events here, because ${matcher} over an event keeps its last ` +
+      `result. For each event that matches, write filter(event, (payload) => payload === …). ` +
+      `For a state that is sent unretained, read it with getProperty or getField`;
+    report(new Fault("event-as-state", `${text} (in ${describe(nodeOf(result))}).`));
+  }
+
+  const result: Value<boolean> = stateful([condition], (node) => {
+    const kind = node.changeOf(condition);
+    if (kind === "initial") memory.level = undefined;
     const content = node.read(condition);
-    if (isMissing(content)) return;
-    const before = level;
-    level = isTruthy(content);
-    if (level === towards && before === !towards) node.fire(towards);
-  });
+    if (isUnknown(content)) return;
+    const before = memory.level;
+    memory.level = isTruthy(content);
+    if (memory.level !== towards) return;
+    if (before === !towards) node.fire(towards);
+    else if (kind === "continuous" && !hasLooked) explainSilence();
+  }, { name, event: true, memory });
+  return result;
 }
 
 /**
  * An event that fires `true` when `condition` turns from false to true, as `bool` judges them. Only
  * known readings are compared: the first one, a retained value at start-up, and a sensor that comes
- * back from `NoValue` or `null` as it left are not edges.
+ * back from `NoValue`, `null` or `NaN` as it left are not edges.
  *
  * @example
  * ```ts
@@ -38,8 +75,7 @@ function edge(condition: Value, towards: boolean): Value<boolean> {
  * @throws {TypeError} If `condition` is not a Value.
  */
 export function risingEdge(condition: Value): Value<boolean> {
-  checkValue(condition, "risingEdge");
-  return edge(condition, true);
+  return edge("risingEdge", condition, true);
 }
 
 /**
@@ -60,6 +96,5 @@ export function risingEdge(condition: Value): Value<boolean> {
  * @throws {TypeError} If `condition` is not a Value.
  */
 export function fallingEdge(condition: Value): Value<boolean> {
-  checkValue(condition, "fallingEdge");
-  return edge(condition, false);
+  return edge("fallingEdge", condition, false);
 }

@@ -40,20 +40,25 @@ export function filter<S>(
 export function filter(source: unknown, rule: unknown = NoValue): Value {
   const test = (rule === NoValue ? () => true : rule ?? isTruthy) as (content: unknown) => unknown;
   checkFunction(test, "filter");
-  return combinator(() => {
+  const accepts = (content: unknown): boolean => {
+    const verdict = content !== NoValue && test(content);
+    if (!(verdict instanceof Value || verdict instanceof Promise)) return Boolean(verdict);
+    throw new TypeError(
+      `The rule of filter must answer true or false, but gave ${quote(verdict)}.`,
+    );
+  };
+  return combinator("filter", () => {
     const input = toSource(source, "filter");
     return {
       inputs: [input],
+      event: "as-inputs",
+      memory: {},
+      details: rule,
       step(node) {
-        const kind = node.changeOf(input)!;
-        const content = node.read(input);
-        const verdict = content !== NoValue && test(content);
-        if (verdict instanceof Value || verdict instanceof Promise) {
-          throw new TypeError(
-            `The rule of filter must answer true or false, but gave ${quote(verdict)}.`,
-          );
-        }
-        if (verdict) node.emit(kind, content);
+        const { kind, value, set } = node.take(input)!;
+        const kept = set && accepts(set.content) ? set : undefined;
+        if (accepts(value)) node.pass({ kind, value, set: kept });
+        else if (kept) node.set(kept.content);
         else if (kind === "initial") node.emit(kind, NoValue);
       },
     };

@@ -1,8 +1,7 @@
 import type { Operand } from "../value/methods.ts";
-import { NoValue } from "../value/no_value.ts";
+import { isUnknown, NoValue } from "../value/no_value.ts";
 import { quote } from "../value/printable.ts";
 import { checkValue, Value } from "../value/value.ts";
-import { isMissing } from "../operators/contents/refusal.ts";
 import { combinator, parameter } from "./inputs.ts";
 
 function toNumber(content: unknown, what: string): number {
@@ -12,7 +11,7 @@ function toNumber(content: unknown, what: string): number {
 
 function toBand(bounds: unknown): { low: number; high: number } | NoValue {
   const [low, high] = (bounds as unknown[])
-    .map((bound) => isMissing(bound) ? undefined : toNumber(bound, "bound"));
+    .map((bound) => isUnknown(bound) ? undefined : toNumber(bound, "bound"));
   if (low === undefined || high === undefined) return NoValue;
   if (low <= high) return { low, high };
   throw new RangeError(`The low bound of hysteresis, ${low}, is above the high bound, ${high}.`);
@@ -51,31 +50,33 @@ export function hysteresis<A, L, H>(
 export function hysteresis(reading: Value, low: unknown, high: unknown): Value<boolean> {
   checkValue(reading, "hysteresis");
   for (const bound of [low, high]) if (!(bound instanceof Value)) toNumber(bound, "bound");
-  return combinator(() => {
+  return combinator("hysteresis", () => {
     const bands = parameter([low, high], toBand);
-    let x: number | undefined;
-    let isHigh = false;
-    let shown: boolean | NoValue = NoValue;
+    const memory = {
+      reading: undefined as number | undefined,
+      isHigh: false,
+      shown: NoValue as boolean | NoValue,
+    };
     return {
       inputs: [reading, bands],
+      settings: [bands],
+      memory,
       step(node) {
         const kind = node.changeOf(reading);
         const restarts = kind === "initial" || node.changeOf(bands) === "initial";
-        if (restarts) {
-          isHigh = false;
-          shown = NoValue;
-        }
-        if (kind === "initial") x = undefined;
+        if (restarts) Object.assign(memory, { isHigh: false, shown: NoValue });
+        if (kind === "initial") memory.reading = undefined;
         if (kind !== undefined) {
           const content = node.read(reading);
-          x = isMissing(content) ? undefined : toNumber(content, "reading");
+          memory.reading = isUnknown(content) ? undefined : toNumber(content, "reading");
         }
+        const x = memory.reading;
         const band = node.read(bands);
         let next: boolean | NoValue = NoValue;
         if (x !== undefined && band !== NoValue) {
-          next = isHigh = x >= band.high || (isHigh && x > band.low);
+          next = memory.isHigh = x >= band.high || (memory.isHigh && x > band.low);
         }
-        if (restarts || next !== shown) node.set(shown = next);
+        if (restarts || next !== memory.shown) node.set(memory.shown = next);
       },
     };
   });

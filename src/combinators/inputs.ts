@@ -3,19 +3,19 @@
 import { ensureValue } from "../value/aggregates.ts";
 import type { NoValue } from "../value/no_value.ts";
 import { scope } from "../value/scope.ts";
-import { stateful, type StatefulNode } from "../value/stateful.ts";
+import { stateful, type StatefulNode, type StatefulOptions } from "../value/stateful.ts";
 import type { Value } from "../value/value.ts";
 
 /** What a combinator is made of. `inputs` may include Values that were made only to serve it. */
-interface Parts<T> {
+interface Parts<T> extends Omit<StatefulOptions<T>, "name" | "onDispose"> {
   inputs: Value[];
   step: (node: StatefulNode<T>) => void;
 }
 
 /** Like `stateful`, but the Values that `assemble` makes are disposed of with the result. */
-export function combinator<T>(assemble: () => Parts<T>): Value<T> {
-  const { result: { inputs, step }, dispose } = scope(assemble);
-  return stateful(inputs, step, { onDispose: dispose });
+export function combinator<T>(name: string, assemble: () => Parts<T>): Value<T> {
+  const { result: { inputs, step, ...options }, dispose } = scope(assemble);
+  return stateful(inputs, step, { ...options, name, onDispose: dispose });
 }
 
 /** A Value of the source given to `caller`, which may also be a structure of Values or a constant. */
@@ -34,5 +34,5 @@ export function toSource(source: unknown, caller: string): Value {
 export function parameter<T>(given: unknown, parse: (content: unknown) => T | NoValue): Value<T> {
   const source = ensureValue(given);
   parse(source.value);
-  return stateful([source], (node) => node.set(parse(node.read(source))));
+  return stateful([source], (node) => node.set(parse(node.read(source))), { name: "setting" });
 }

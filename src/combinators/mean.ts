@@ -1,9 +1,9 @@
 import type { Items, Numeric } from "../value/methods.ts";
-import { NoValue } from "../value/no_value.ts";
+import { isMissing, isUnknown, NoValue } from "../value/no_value.ts";
+import { isEvent } from "../value/node.ts";
 import { quote } from "../value/printable.ts";
-import type { Value } from "../value/value.ts";
+import { nodeOf, type Value } from "../value/value.ts";
 import { isNumeric } from "../operators/contents/numbers.ts";
-import { isMissing } from "../operators/contents/refusal.ts";
 import { combinator, toSource } from "./inputs.ts";
 
 function average(readings: unknown): number | NoValue {
@@ -14,7 +14,7 @@ function average(readings: unknown): number | NoValue {
   let total = 0;
   let count = 0;
   for (const reading of readings) {
-    if (isMissing(reading)) continue;
+    if (isUnknown(reading)) continue;
     if (!isNumeric(reading)) {
       throw new TypeError(`mean needs numbers, but was given ${quote(reading)}.`);
     }
@@ -25,7 +25,7 @@ function average(readings: unknown): number | NoValue {
 }
 
 /**
- * The average of the known readings in an array. `NoValue` and `null` are left out, and if nothing
+ * The average of the known readings in an array. `NoValue`, `null` and `NaN` are left out, and if nothing
  * is left the result is `NoValue`. A boolean counts as 0 or 1.
  *
  * @example
@@ -46,8 +46,12 @@ function average(readings: unknown): number | NoValue {
 export function mean<A>(readings: Items<A, Numeric>): Value<number>;
 export function mean(readings: unknown, ...extra: unknown[]): Value<number> {
   if (extra.length > 0) throw new TypeError("mean takes one array: write mean([a, b]).");
-  return combinator(() => {
+  return combinator("mean", () => {
     const input = toSource(readings, "mean");
-    return { inputs: [input], step: (node) => node.set(average(node.read(input))) };
+    return {
+      inputs: [input],
+      memory: isEvent(nodeOf(input)) ? {} : undefined,
+      step: (node) => node.set(average(node.read(input))),
+    };
   });
 }

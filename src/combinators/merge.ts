@@ -1,8 +1,7 @@
-import { NoValue } from "../value/no_value.ts";
+import { isMissing, NoValue } from "../value/no_value.ts";
 import type { Unwrapped } from "../value/shape.ts";
 import { stateful } from "../value/stateful.ts";
 import { checkValue, type Value } from "../value/value.ts";
-import { isMissing } from "../operators/contents/refusal.ts";
 
 /**
  * Passes on every change and event of every source, as the kind that it is. Those that come at once
@@ -33,10 +32,11 @@ export function merge<Sources extends Value[]>(
 ): Value<Unwrapped<Sources[number]>>;
 export function merge(...sources: Value[]): Value {
   for (const source of sources) checkValue(source, "merge");
-  /** The source of the latest continuous change, which is newer than any retained value. */
-  let latest: Value | undefined;
+  // The position of the source of the latest continuous change, which is newer than any retained value.
+  const memory = { latest: -1 };
   return stateful(sources, (node) => {
     const replaced = (source: Value): boolean => node.changeOf(source) === "initial";
+    const latest: Value | undefined = sources[memory.latest];
     if (latest === undefined && sources.some(replaced)) {
       const contents = sources.map((source) => source.value).filter((each) => each !== NoValue);
       const known = contents.findLast((each) => !isMissing(each));
@@ -44,11 +44,11 @@ export function merge(...sources: Value[]): Value {
     } else if (latest !== undefined && replaced(latest)) {
       node.emit("initial", node.read(latest));
     }
-    for (const source of sources) {
-      const kind = node.changeOf(source);
-      if (kind === undefined || kind === "initial") continue;
-      if (kind === "continuous") latest = source;
-      node.emit(kind, node.read(source));
+    for (const [position, source] of sources.entries()) {
+      const change = node.take(source);
+      if (change === undefined || change.kind === "initial") continue;
+      if (change.kind === "continuous" || change.set) memory.latest = position;
+      node.pass(change);
     }
-  });
+  }, { name: "merge", event: "as-inputs", memory });
 }

@@ -24,23 +24,25 @@ import { combinator, toSource } from "./inputs.ts";
  */
 export function noRepeat<S>(source: S): Value<Unwrapped<S>>;
 export function noRepeat(source: unknown): Value {
-  return combinator(() => {
+  return combinator("noRepeat", () => {
     const input = toSource(source, "noRepeat");
     // These differ after an event on a Value that has a content too.
-    let passed: unknown = NoValue;
-    let kept: unknown = NoValue;
+    const memory = { passed: NoValue as unknown, kept: NoValue as unknown };
     return {
       inputs: [input],
+      event: "as-inputs",
+      memory,
       step(node) {
-        const kind = node.changeOf(input)!;
-        const content = node.read(input);
+        const { kind, value, set } = node.take(input)!;
         const isEvent = kind === "instantaneous";
-        if (
-          indistinguishable(content, passed) && (isEvent || indistinguishable(content, kept))
-        ) return;
-        passed = content;
-        if (!isEvent) kept = content;
-        node.emit(kind, content);
+        const content = set ? set.content : isEvent ? memory.kept : value;
+        const isNew = !indistinguishable(value, memory.passed);
+        const changesContent = !indistinguishable(content, memory.kept);
+        if (!isNew && !changesContent) return;
+        memory.passed = value;
+        memory.kept = content;
+        if (isNew || !isEvent) node.pass({ kind, value, set: changesContent ? set : undefined });
+        else node.set(content);
       },
     };
   });

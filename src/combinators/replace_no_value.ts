@@ -1,11 +1,11 @@
-import { fn } from "../value/fn.ts";
+import { liveCall } from "../value/fn.ts";
 import type { Fallback } from "../value/methods.ts";
 import { NoValue } from "../value/no_value.ts";
 import type { Value } from "../value/value.ts";
 
-const replace = fn((content: unknown, otherwise: unknown) =>
-  content === NoValue ? otherwise : content
-);
+function replace(content: unknown, otherwise: unknown): unknown {
+  return content === NoValue ? otherwise : content;
+}
 
 /**
  * A continuous copy of `source` that shows `replacement` while `source` is `NoValue`.
@@ -33,5 +33,5 @@ export function replaceNoValue(source: unknown, replacement: unknown = null): Va
   if (source === undefined) {
     throw new TypeError("replaceNoValue needs a Value, but was given undefined.");
   }
-  return replace(source, replacement);
+  return liveCall(replace, [source, replacement], "continuous", "replaceNoValue");
 }

@@ -27,10 +27,11 @@ import { combinator, toSource } from "./inputs.ts";
 export function sample<S>(source: S, trigger: Value): Value<Unwrapped<S>>;
 export function sample(source: unknown, trigger: Value): Value {
   checkValue(trigger, "The trigger of sample");
-  return combinator(() => {
+  return combinator("sample", () => {
     const input = toSource(source, "sample");
     return {
       inputs: [input, trigger],
+      event: true,
       step(node) {
         const kind = node.changeOf(trigger);
         if (kind === undefined || kind === "initial" || node.read(trigger) === NoValue) return;

@@ -6,7 +6,7 @@ import { checkValue, Value } from "../value/value.ts";
 
 /**
  * A continuous running result: `seed`, folded by `f` with the current content of `source` and then
- * with each change or payload. `NoValue` is skipped, and so is a content of `null`; an event whose
+ * with each change or payload. `NoValue` and `NaN` are skipped, and so is a content of `null`; an event whose
  * payload is `null` counts.
  *
  * @example
@@ -34,19 +34,19 @@ export function scan<T, R>(source: Value<T>, f: (result: R, content: T) => R, se
       `scan needs a constant seed after its function, but was given ${quote(seed)}.`,
     );
   }
-  let result: R = seed;
-  let heardEvent = false;
+  const memory = { result: seed as R, heardEvent: false };
   return stateful([source], (node) => {
     const kind = node.changeOf(source);
     const content = node.read(source);
     if (kind === "initial") {
       // Starting again forgets a placeholder, but would forget events too.
-      if (heardEvent) return;
-      result = seed;
+      if (memory.heardEvent) return;
+      memory.result = seed;
     }
-    heardEvent ||= kind === "instantaneous";
-    const counts = content !== NoValue && (content !== null || kind === "instantaneous");
-    if (counts) result = f(result, content);
-    if (counts || kind === "initial") node.set(result);
-  });
+    memory.heardEvent ||= kind === "instantaneous";
+    const counts = content !== NoValue && !Number.isNaN(content) &&
+      (content !== null || kind === "instantaneous");
+    if (counts) memory.result = f(memory.result, content);
+    if (counts || kind === "initial") node.set(memory.result);
+  }, { name: "scan", memory, details: [f, seed] });
 }

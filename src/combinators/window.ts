@@ -1,9 +1,10 @@
 import type { Operand } from "../value/methods.ts";
-import { NoValue } from "../value/no_value.ts";
+import { isMissing, NoValue } from "../value/no_value.ts";
 import { quote } from "../value/printable.ts";
 import type { Unwrapped } from "../value/shape.ts";
+import type { StatefulNode } from "../value/stateful.ts";
+import { Timeline } from "../value/timeline.ts";
 import { Value } from "../value/value.ts";
-import { isMissing } from "../operators/contents/refusal.ts";
 import { combinator, parameter, toSource } from "./inputs.ts";
 
 /** What is held for a window whose size has yet to arrive. */
@@ -41,33 +42,39 @@ function toSize(n: unknown): number {
 export function window<S, N>(source: S, n: Operand<N, number>): Value<Unwrapped<S>[]>;
 export function window(source: unknown, n: unknown): Value<unknown[]> {
   if (!(n instanceof Value)) toSize(n);
-  return combinator(() => {
+  return combinator("window", () => {
     const input = toSource(source, "window");
     const sizes = parameter(n, (content) => isMissing(content) ? NoValue : toSize(content));
-    // The window is the log from `start` on. A log only grows, so lazy contents can share it.
-    let log: { content: unknown; isEvent: boolean }[] = [];
-    let start = 0;
+    const entries = new Timeline<unknown>();
+    const memory = { entries, firstEvent: Infinity };
     let size = SIZE_UNTIL_KNOWN;
-    let shown = false;
+    let isShown = false;
+
+    /** Brings the window to its size, and shows it if that or `isChanged` calls for it. */
+    function show(node: StatefulNode<unknown[]>, isChanged: boolean): void {
+      const wanted = sizes.value;
+      if (wanted !== NoValue) size = wanted;
+      isChanged ||= entries.length > size || isShown !== (wanted !== NoValue);
+      isShown = wanted !== NoValue;
+      while (entries.length > size) entries.take();
+      if (!isChanged) return;
+      if (isShown) node.setLazy(entries.snapshot(), entries.length);
+      else node.set(NoValue);
+    }
+
     return {
       inputs: [input, sizes],
+      settings: [sizes],
+      memory,
+      resume: (node) => show(node, true),
       step(node) {
         const kind = node.changeOf(input);
         const content = kind ? node.read(input) : NoValue;
-        const wanted = node.read(sizes);
-        if (wanted !== NoValue) size = wanted;
-        if (kind === "initial") [log, start] = [log.slice(start).filter((e) => e.isEvent), 0];
-        if (content !== NoValue) log.push({ content, isEvent: kind === "instantaneous" });
-        const overflows = log.length - start > size;
-        if (overflows) start = log.length - size;
-        if (start > size) [log, start] = [log.slice(start), 0];
-
-        const wasShown = shown;
-        shown = wanted !== NoValue;
-        if (kind !== "initial" && content === NoValue && !overflows && shown === wasShown) return;
-        if (!shown) return node.set(NoValue);
-        const [entries, from, to] = [log, start, log.length];
-        node.setLazy(() => entries.slice(from, to).map((e) => e.content), to - from);
+        // Starting again forgets a placeholder. Events really happened, and stay.
+        if (kind === "initial") entries.dropBefore(memory.firstEvent);
+        if (kind === "instantaneous") memory.firstEvent = Math.min(memory.firstEvent, entries.end);
+        if (content !== NoValue) entries.add(0, content);
+        show(node, kind === "initial" || content !== NoValue);
       },
     };
   });

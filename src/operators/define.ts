@@ -82,7 +82,7 @@ export function operator<Signature>(
     checkOperands(name, operands, fewest, most);
     const [source] = operands;
     if (!ofLength || operands.length > 1 || !(source instanceof Value)) {
-      return liveCall(apply, operands, delivery);
+      return liveCall(apply, operands, delivery, name);
     }
     return stateful([source], (node) => {
       if (delivery !== "continuous" && node.changeOf(source) === "initial") return;
@@ -90,7 +90,7 @@ export function operator<Signature>(
       const result = length === undefined ? apply(node.read(source)) : ofLength(length);
       if (delivery === "continuous") node.set(result);
       else if (result !== NoValue) node.fire(result);
-    });
+    }, { name, event: delivery !== "continuous" });
   };
 
   const continuous = Object.defineProperty(form("continuous"), "name", { value: name });

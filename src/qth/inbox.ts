@@ -3,62 +3,16 @@
  * start-up, no replay of what they already have, and a deletion for what vanished while offline.
  */
 
-import { batch } from "../value/engine.ts";
-import { allOf, type Eventually, InOrder } from "./in_order.ts";
-import { NO_BYTES, sameBytes } from "./payload.ts";
 import { Router } from "../mqtt/topics.ts";
-import type { Incoming, Subscription } from "../mqtt/transport.ts";
+import type { Incoming, Shortfall } from "../mqtt/transport.ts";
+import { batch } from "../value/engine.ts";
+import { tracing } from "../value/observer.ts";
+import { Cohort, type CohortStart, sortOut, type Watch } from "./cohort.ts";
+import { allOf, InOrder } from "./in_order.ts";
+import { NO_BYTES, sameBytes } from "./payload.ts";
+import type { Effect, Watcher } from "./watcher.ts";
 
-/** What a message does to a watcher. It must not throw. */
-export type Effect = (() => void) | undefined;
-
-/** One party that is interested in messages. */
-export interface Watcher {
-  readonly subscription: Subscription;
-  /** A property's watcher gets retained values; an event's never does. */
-  readonly isProperty: boolean;
-  /** It takes properties and events alike, so it cannot tell that a topic has vanished. */
-  readonly takesAnything?: boolean;
-  /** Its effects write Values. Those of one message form one change, before any callback runs. */
-  readonly writesValues: boolean;
-  /** Decodes a message. `initial` marks a retained value found at start-up. It must not throw. */
-  prepare(topic: string, payload: Uint8Array, initial: boolean): Eventually<Effect>;
-  /**
-   * Its retained values are in, or its subscription was refused for the given reason. `isBehind` says
-   * that live messages came meanwhile, and are about to be delivered.
-   */
-  started?(refusal: string | undefined, isBehind: boolean): void;
-}
-
-interface Watch {
-  readonly watcher: Watcher;
-  /** Set until it has started. */
-  cohort: Cohort | undefined;
-  refusal?: string;
-  closed: boolean;
-  /** For a property: the latest payload of each topic that exists. */
-  readonly known: Map<string, Uint8Array> | undefined;
-  /** The known topics that the broker has not shown since the reconnect. */
-  unconfirmed?: Set<string>;
-  /** For an event: topics with a stray retained message, whose deletion is no event either. */
-  strays?: Set<string>;
-  /** Our own restatements that have not come back yet. */
-  echoes?: Map<string, Uint8Array>;
-}
-
-/**
- * Watchers that start together: those made before the first connection, or later in one run of
- * synchronous code. Their messages are held until all have synced, so none meets a placeholder.
- */
-export class Cohort {
-  readonly members = new Set<Watch>();
-  readonly unsynced = new Set<Watch>();
-  readonly held: { message: Incoming; watches: Watch[] }[] = [];
-  /** Its held messages have been let go, though a slow validator may still delay the start. */
-  released = false;
-  /** What waits for the start; undefined after it. */
-  waiting: Set<() => void> | undefined = new Set();
-}
+export type { Cohort, Effect, Watcher };
 
 /** The watchers of one client. */
 export class Inbox {
@@ -88,6 +42,7 @@ export class Inbox {
       watcher,
       cohort,
       closed: false,
+      retained: new Set<string>(),
       known: watcher.isProperty ? new Map() : undefined,
     };
     cohort.members.add(watch);
@@ -141,40 +96,28 @@ export class Inbox {
   }
 
   receive(message: Incoming, ids: readonly number[]): void {
-    const { topic, payload, retain } = message;
     const started: Watch[] = [];
     for (const id of ids) {
       const watch = this.#watches.get(id);
-      if (watch === undefined) continue;
-      const { known, cohort } = watch;
-      if (known === undefined) {
-        if (retain) (watch.strays ??= new Set()).add(topic);
-        if (retain || (payload.length === 0 && watch.strays?.delete(topic))) continue;
-      } else {
-        watch.unconfirmed?.delete(topic);
-        const isEcho = sameBytes(payload, watch.echoes?.get(topic)) && watch.echoes!.delete(topic);
-        const restated = retain || isEcho;
-        if (restated && sameBytes(payload, known.get(topic))) continue;
-        if (payload.length === 0) known.delete(topic);
-        else if (retain || !watch.watcher.takesAnything || known.has(topic)) {
-          known.set(topic, payload);
-        }
-      }
-      if (cohort === undefined) started.push(watch);
-      else if (cohort.held.at(-1)?.message === message) cohort.held.at(-1)!.watches.push(watch);
-      else cohort.held.push({ message, watches: [watch] });
+      if (watch === undefined || !isNews(message, watch)) continue;
+      if (watch.cohort === undefined) started.push(watch);
+      else watch.cohort.hold(message, watch);
     }
     if (started.length > 0) this.#deliver(message, started);
   }
 
-  synced(id: number, refusal?: string): void {
+  synced(id: number, refusal?: string, shortfall?: Shortfall): void {
     const watch = this.#watches.get(id);
     if (watch === undefined) return;
-    const vanished = [...watch.unconfirmed ?? []].filter((topic) => !this.willRestore(topic));
-    watch.unconfirmed = undefined;
-    watch.refusal = refusal;
+    const { watcher, retained, cohort } = watch;
+    const isWhole = refusal === undefined && shortfall === undefined;
+    const vanished = [...isWhole && watch.unconfirmed || []].filter((topic) =>
+      (retained.has(topic) || !watcher.askIfRetained) && !this.willRestore(topic)
+    );
+    Object.assign(watch, { unconfirmed: undefined, refusal, shortfall });
     for (const topic of vanished) this.receive({ topic, payload: NO_BYTES, retain: false }, [id]);
-    if (watch.cohort?.unsynced.delete(watch)) this.#startIfReady(watch.cohort);
+    if (cohort?.unsynced.delete(watch)) this.#startIfReady(cohort);
+    else if (isWhole && cohort === undefined) this.order.add(undefined, () => watcher.resynced?.());
   }
 
   /** Stops all delivery. */
@@ -200,42 +143,101 @@ export class Inbox {
   #startIfReady(cohort: Cohort): void {
     if (cohort === this.#open || cohort.unsynced.size > 0 || cohort.released) return;
     cohort.released = true;
-    const retained: [Watch, Incoming][] = [];
-    const later: Cohort["held"] = [];
-    const heardLive = new Map<Watch, Set<string>>();
-    for (const { message, watches } of cohort.held.splice(0)) {
-      const live = watches.filter((watch) => {
-        const topics = heardLive.get(watch) ?? new Set();
-        const initial = message.retain && !topics.has(message.topic);
-        if (initial) retained.push([watch, message]);
-        else heardLive.set(watch, topics.add(message.topic));
-        return !initial;
-      });
-      if (live.length > 0) later.push({ message, watches: live });
-    }
-
+    const live = cohort.held.filter(({ message }) => !message.retain);
+    const behind = new Set(live.flatMap(({ watches }) => watches));
+    const start = sortOut(cohort);
+    this.#foreseeInitialWrites(cohort, start, behind);
     for (const watch of cohort.members) watch.cohort = undefined;
-    const effects = retained.map(([{ watcher }, { topic, payload }]) =>
-      watcher.prepare(topic, payload, true)
+
+    const watches: Watch[] = [];
+    const effects = [...start.initial].flatMap(([watch, payloads]) =>
+      [...payloads].map(([topic, payload]) => {
+        watches.push(watch);
+        return watch.watcher.prepare(topic, payload, true);
+      })
     );
     this.order.add(allOf(effects), (ready) => {
-      apply(retained.map(([watch]) => watch), ready);
+      apply(watches, ready);
       for (const watch of cohort.members) {
-        if (!watch.closed) watch.watcher.started?.(watch.refusal, heardLive.has(watch));
+        const { watcher, closed, refusal, shortfall } = watch;
+        if (!closed) watcher.started?.(refusal, behind.has(watch), shortfall);
       }
       cohort.members.clear();
       const waiting = cohort.waiting!;
       cohort.waiting = undefined;
       if (this.starting.delete(cohort)) { for (const proceed of waiting) proceed(); }
     });
-    for (const { message, watches } of later) this.#deliver(message, watches);
+    for (const { message, watches } of start.later) this.#deliver(message, watches);
+  }
+
+  /** What a watcher is about to write as its initial value, the rest of its cohort starts from. */
+  #foreseeInitialWrites(cohort: Cohort, { initial }: CohortStart, behind: Set<Watch>): void {
+    for (const author of cohort.members) {
+      if (behind.has(author) || author.refusal !== undefined || author.shortfall) continue;
+      const topic = author.watcher.subscription.filter;
+      const payload = author.watcher.initialWrite?.(initial.get(author)?.has(topic) ?? false);
+      if (payload === undefined) continue;
+      for (const watch of this.#router.match(topic)) {
+        if (watch.cohort !== cohort || watch.known === undefined) continue;
+        watch.known.set(topic, payload);
+        noteRetained(watch, topic);
+        if (watch === author) initial.get(watch)?.delete(topic);
+        else initial.getOrInsertComputed(watch, () => new Map()).set(topic, payload);
+      }
+    }
   }
 
   #deliver(message: Incoming, watches: Watch[]): void {
     const { topic, payload } = message;
     const effects = watches.map(({ watcher }) => watcher.prepare(topic, payload, false));
-    this.order.add(allOf(effects), (ready) => this.handle(message, () => apply(watches, ready)));
+    this.order.add(allOf(effects), (ready) => {
+      tracing.observer?.handling(topic, payload);
+      this.handle(message, () => apply(watches, ready));
+      tracing.observer?.handled();
+    });
+    for (const watch of watches) probe(watch, topic);
   }
+}
+
+/** Finds out whether a topic that has been heard only live is retained. */
+function probe(watch: Watch, topic: string): void {
+  const { watcher, retained, known } = watch;
+  if (!watcher.askIfRetained || watch.closed || retained.has(topic)) return;
+  if (watch.probed?.has(topic) || !known!.has(topic)) return;
+  const probed = watch.probed ??= new Map();
+  probed.set(topic, "asking");
+  watcher.askIfRetained(topic, (isRetained) => {
+    probed.set(topic, "answered");
+    if (isRetained) noteRetained(watch, topic);
+  });
+}
+
+function noteRetained({ retained, watcher }: Watch, topic: string): void {
+  if (retained.has(topic)) return;
+  retained.add(topic);
+  watcher.foundRetained?.(topic);
+}
+
+/** Notes a message on a watcher's behalf, and returns whether the watcher is to get it. */
+function isNews(message: Incoming, watch: Watch): boolean {
+  const { topic, payload, retain } = message;
+  const { known, watcher } = watch;
+  if (retain) noteRetained(watch, topic);
+  if (known === undefined) {
+    return !retain && !(payload.length === 0 && watch.retained.delete(topic));
+  }
+
+  const isFirstSinceReconnect = watch.unconfirmed?.delete(topic);
+  if (retain && known.has(topic) && !isFirstSinceReconnect) {
+    // The watcher has heard the topic on this connection, so this replay can only be as old or older.
+    if (watch.cohort) (watch.overtaken ??= new Map()).getOrInsert(topic, message);
+    if (watch.cohort || watch.probed?.get(topic) === "asking") return false;
+  }
+  const isEcho = sameBytes(payload, watch.echoes?.get(topic)) && watch.echoes!.delete(topic);
+  if ((retain || isEcho) && sameBytes(payload, known.get(topic))) return false;
+  if (payload.length === 0) known.delete(topic);
+  else if (retain || !watcher.takesAnything || known.has(topic)) known.set(topic, payload);
+  return true;
 }
 
 function apply(watches: Watch[], effects: Effect[]): void {

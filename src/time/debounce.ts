@@ -1,7 +1,8 @@
 import type { Unwrapped } from "../value/shape.ts";
+import type { Change } from "../value/stateful.ts";
 import type { Value } from "../value/value.ts";
 import type { LiveDuration } from "./duration.ts";
-import { Latest } from "./latest.ts";
+import { holdLatest, release, restart } from "./latest.ts";
 import { type Source, timed } from "./timed.ts";
 
 /**
@@ -30,15 +31,16 @@ export function debounce<T>(source: Value<T>, duration: LiveDuration): Value<T>;
 /** An array or plain object of Values is followed as one Value. */
 export function debounce<S extends Source>(source: S, duration: LiveDuration): Value<Unwrapped<S>>;
 export function debounce<T>(source: Source, duration: LiveDuration): Value<T> {
-  const latest = new Latest<T>();
-  let changedAt = 0;
+  const memory = { held: [] as Change<T>[], changedAt: 0 };
   return timed<T, T>("debounce", source, duration, {
-    change(node, kind, content, { now }) {
-      if (kind === "initial") return latest.restart(node, content);
-      changedAt = now;
-      latest.hold(kind, content);
+    event: "as-inputs",
+    memory,
+    change(node, change, { now }) {
+      if (change.kind === "initial") return restart(memory, node, change);
+      memory.changedAt = now;
+      holdLatest(memory, change);
     },
-    since: () => latest.isEmpty ? Infinity : changedAt,
-    expire: (node) => latest.release(node),
+    since: () => memory.held.length === 0 ? Infinity : memory.changedAt,
+    expire: (node) => release(memory, node),
   });
 }

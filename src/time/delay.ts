@@ -1,9 +1,10 @@
-import type { NoValue } from "../value/no_value.ts";
 import type { Unwrapped } from "../value/shape.ts";
+import type { Change } from "../value/stateful.ts";
+import { Timeline } from "../value/timeline.ts";
 import type { Value } from "../value/value.ts";
 import type { LiveDuration } from "./duration.ts";
+import { eventOf } from "./latest.ts";
 import { type Source, timed } from "./timed.ts";
-import { Timeline } from "./timeline.ts";
 
 /**
  * Repeats each change of `source` later, in order and of the same kind. Initial content passes at once.
@@ -30,14 +31,20 @@ export function delay<T>(source: Value<T>, duration: LiveDuration): Value<T>;
 /** An array or plain object of Values is followed as one Value. */
 export function delay<S extends Source>(source: S, duration: LiveDuration): Value<Unwrapped<S>>;
 export function delay<T>(source: Source, duration: LiveDuration): Value<T> {
-  const waiting = new Timeline<T | NoValue>();
+  const waiting = new Timeline<Change<T>>();
   return timed<T, T>("delay", source, duration, {
-    change(node, kind, content, { now }) {
-      if (kind !== "initial") return waiting.add(now, kind, content);
-      waiting.keepOnlyEvents();
-      node.emit(kind, content);
+    event: "as-inputs",
+    memory: { waiting },
+    change(node, change, { now }) {
+      if (change.kind !== "initial") return waiting.add(now, change);
+      // Older content must not land on top of this. Events really happened, and stay.
+      for (let left = waiting.length; left > 0; left--) {
+        const time = waiting.oldest;
+        for (const event of eventOf(waiting.take())) waiting.add(time, event);
+      }
+      node.pass(change);
     },
     since: () => waiting.oldest,
-    expire: (node) => node.emit(...waiting.take()),
+    expire: (node) => node.pass(waiting.take()),
   });
 }

@@ -1,4 +1,4 @@
-import { NoValue } from "../value/no_value.ts";
+import { isUnknown } from "../value/no_value.ts";
 import { isTruthy } from "../value/truthy.ts";
 import { checkValue, type Value } from "../value/value.ts";
 import type { LiveDuration } from "./duration.ts";
@@ -29,17 +29,18 @@ import { timed } from "./timed.ts";
  */
 export function heldFor(condition: Value<unknown>, duration: LiveDuration): Value<boolean> {
   checkValue(condition, "heldFor");
-  let since = Infinity;
-  let held = false;
+  const memory = { since: Infinity, held: false };
   return timed<unknown, boolean>("heldFor", condition, duration, {
-    change(node, kind, content, { now, span }) {
-      const isTrue = content !== NoValue && isTruthy(content);
-      if (!isTrue) since = Infinity;
-      else if (kind === "initial" || since === Infinity) since = now;
-      const next = isTrue && ((held && kind !== "initial") || since + span <= now);
-      if (kind === "initial" || next !== held) node.set(held = next);
+    memory,
+    change(node, { kind, value }, { now, span }) {
+      const isTrue = !isUnknown(value) && isTruthy(value);
+      const restarts = kind === "initial";
+      if (!isTrue) memory.since = Infinity;
+      else if (restarts || memory.since === Infinity) memory.since = now;
+      const next = isTrue && ((memory.held && !restarts) || memory.since + span <= now);
+      if (restarts || next !== memory.held) node.set(memory.held = next);
     },
-    since: () => held ? Infinity : since,
-    expire: (node) => node.set(held = true),
+    since: () => memory.held ? Infinity : memory.since,
+    expire: (node) => node.set(memory.held = true),
   });
 }

@@ -27,20 +27,21 @@ import { timed } from "./timed.ts";
  */
 export function hold(event: Value<unknown>, duration: LiveDuration): Value<boolean> {
   checkValue(event, "hold");
-  let since = Infinity;
+  const memory = { since: Infinity };
   return timed<unknown, boolean>("hold", event, duration, {
-    change(node, kind, content, { now }) {
-      const wasIdle = since === Infinity;
+    memory,
+    change(node, { kind, value }, { now }) {
+      const wasIdle = memory.since === Infinity;
       if (kind === "initial") {
         if (wasIdle) node.set(false);
-      } else if (content !== NoValue) {
-        since = now;
+      } else if (value !== NoValue) {
+        memory.since = now;
         if (wasIdle) node.set(true);
       }
     },
-    since: () => since,
+    since: () => memory.since,
     expire(node) {
-      since = Infinity;
+      memory.since = Infinity;
       node.set(false);
     },
   });

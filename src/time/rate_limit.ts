@@ -1,9 +1,9 @@
 import { NoValue } from "../value/no_value.ts";
 import type { Unwrapped } from "../value/shape.ts";
-import type { StatefulNode } from "../value/stateful.ts";
+import type { Change, StatefulNode } from "../value/stateful.ts";
 import type { Value } from "../value/value.ts";
 import type { LiveDuration } from "./duration.ts";
-import { Latest } from "./latest.ts";
+import { holdLatest, release, restart } from "./latest.ts";
 import { type Source, timed } from "./timed.ts";
 
 /**
@@ -36,29 +36,29 @@ export function rateLimit<S extends Source>(
   minInterval?: LiveDuration,
 ): Value<Unwrapped<S>>;
 export function rateLimit<T>(source: Source, minInterval: LiveDuration = 0.1): Value<T> {
-  const latest = new Latest<T>();
-  /** When the running interval began. */
-  let since = Infinity;
-  let hasPassedAny = false;
+  // `since` is when the running interval began.
+  const memory = { held: [] as Change<T>[], since: Infinity, hasPassedAny: false };
   const pass = (node: StatefulNode<T>, now: number): void => {
-    since = now;
-    hasPassedAny = true;
-    latest.release(node);
+    memory.since = now;
+    memory.hasPassedAny = true;
+    release(memory, node);
   };
   return timed<T, T>("rateLimit", source, minInterval, {
-    change(node, kind, content, { now, span }) {
-      if (kind === "initial") {
-        latest.restart(node, content);
-        if (content !== NoValue) since = now;
-        else if (latest.isEmpty && !hasPassedAny) since = Infinity;
+    event: "as-inputs",
+    memory,
+    change(node, change, { now, span }) {
+      if (change.kind === "initial") {
+        restart(memory, node, change);
+        if (change.value !== NoValue) memory.since = now;
+        else if (memory.held.length === 0 && !memory.hasPassedAny) memory.since = Infinity;
         return;
       }
-      latest.hold(kind, content);
-      if (since === Infinity || since + span <= now) pass(node, now);
+      holdLatest(memory, change);
+      if (memory.since === Infinity || memory.since + span <= now) pass(node, now);
     },
-    since: () => since,
+    since: () => memory.since,
     expire(node, { now }) {
-      if (latest.isEmpty) since = Infinity;
+      if (memory.held.length === 0) memory.since = Infinity;
       else pass(node, now);
     },
   });

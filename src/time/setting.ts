@@ -1,16 +1,14 @@
 import { report } from "../value/errors.ts";
+import { Fault } from "../value/fault.ts";
 import { describe } from "../value/faults.ts";
-import { NoValue } from "../value/no_value.ts";
+import { isMissing } from "../value/no_value.ts";
+import { notesOf } from "../value/node.ts";
 import { stateful } from "../value/stateful.ts";
 import { nodeOf, Value } from "../value/value.ts";
 import { getClock } from "./clock.ts";
 
 /** How long a setting may stay unknown before that is reported. */
 const PATIENCE = 60_000;
-
-function isMissing(content: unknown): boolean {
-  return content === NoValue || content === null;
-}
 
 /**
  * Follows an argument that may be a Value, such as a duration, and holds what `parse` makes of it.
@@ -24,11 +22,17 @@ export function setting<T>(
   what: string,
   parse: (content: unknown, what: string) => T,
 ): Value<T> {
-  if (!(argument instanceof Value)) return new Value(parse(argument, what));
+  if (!(argument instanceof Value)) {
+    const constant = new Value(parse(argument, what));
+    Object.assign(notesOf(nodeOf(constant)), { kind: "setting", label: String(argument) });
+    return constant;
+  }
   let known = !isMissing(argument.value);
   if (known) parse(argument.value, what);
-  const complain = (): void =>
-    report(new Error(`${what} is still unknown after a minute (in ${describe(nodeOf(result))}).`));
+  const complain = (): void => {
+    const text = `${what} is still unknown after a minute (in ${describe(nodeOf(result))}).`;
+    report(new Fault("unknown-setting", text));
+  };
   const stopWaiting = known ? undefined : getClock().after(PATIENCE, complain, true);
   const result = stateful<T>([argument], (node) => {
     const content = node.read(argument);
@@ -36,6 +40,6 @@ export function setting<T>(
     node.set(parse(content, what));
     known = true;
     stopWaiting?.();
-  }, { onDispose: stopWaiting });
+  }, { name: "setting", onDispose: stopWaiting });
   return result;
 }

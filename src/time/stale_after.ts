@@ -25,15 +25,16 @@ import { timed } from "./timed.ts";
  */
 export function staleAfter<T>(source: Value<T>, duration: LiveDuration): Value<T> {
   checkValue(source, "staleAfter");
-  let heardAt = Infinity;
+  const memory = { heardAt: Infinity };
   return timed<T, T>("staleAfter", source, duration, {
-    change(node, _, content, { now }) {
-      heardAt = content === NoValue ? Infinity : now;
-      node.set(content);
+    memory,
+    change(node, { value }, { now }) {
+      memory.heardAt = value === NoValue ? Infinity : now;
+      node.set(value);
     },
-    since: () => heardAt,
+    since: () => memory.heardAt,
     expire(node) {
-      heardAt = Infinity;
+      memory.heardAt = Infinity;
       node.set(NoValue);
     },
   });

@@ -1,10 +1,10 @@
 import { NoValue } from "../value/no_value.ts";
 import type { Unwrapped } from "../value/shape.ts";
 import type { StatefulNode } from "../value/stateful.ts";
+import { Timeline } from "../value/timeline.ts";
 import type { Value } from "../value/value.ts";
 import type { LiveDuration } from "./duration.ts";
 import { type Moment, type Source, timed } from "./timed.ts";
-import { Timeline } from "./timeline.ts";
 
 /**
  * The contents or payloads of `source` from the last `duration`, oldest first. Each leaves on time,
@@ -39,16 +39,21 @@ export function timeWindow<S extends Source>(
 ): Value<Unwrapped<S>[]>;
 export function timeWindow<T>(source: Source, duration: LiveDuration): Value<T[]> {
   const entries = new Timeline<T>();
+  const memory = { entries, firstEvent: Infinity };
   const show = (node: StatefulNode<T[]>): void => node.setLazy(entries.snapshot(), entries.length);
   const prune = ({ now, span }: Moment): void => {
     while (entries.oldest + span <= now) entries.take();
   };
   return timed<T, T[]>("timeWindow", source, duration, {
-    change(node, kind, content, moment) {
-      if (kind === "initial") entries.keepOnlyEvents();
-      else if (content === NoValue) return;
+    memory,
+    resume: show,
+    change(node, { kind, value }, moment) {
+      // Starting again forgets a placeholder. Events really happened, and stay.
+      if (kind === "initial") entries.dropBefore(memory.firstEvent);
+      else if (value === NoValue) return;
+      if (kind === "instantaneous") memory.firstEvent = Math.min(memory.firstEvent, entries.end);
       prune(moment); // The timer may be late.
-      if (content !== NoValue) entries.add(moment.now, kind, content);
+      if (value !== NoValue) entries.add(moment.now, value);
       show(node);
     },
     since: () => entries.oldest,

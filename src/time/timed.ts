@@ -4,10 +4,9 @@ import { ensureValue } from "../value/aggregates.ts";
 import { NoValue } from "../value/no_value.ts";
 import { scope } from "../value/scope.ts";
 import { isPlainObject } from "../value/shape.ts";
-import { type ChangeKind, stateful, type StatefulNode } from "../value/stateful.ts";
-import { checkValue, type Value } from "../value/value.ts";
-import { alarm } from "./alarm.ts";
-import { getClock } from "./clock.ts";
+import type { Change, StatefulNode, StatefulOptions } from "../value/stateful.ts";
+import { checkValue, Value } from "../value/value.ts";
+import { clocked } from "./clocked.ts";
 import { milliseconds } from "./duration.ts";
 import { setting } from "./setting.ts";
 
@@ -19,9 +18,9 @@ export interface Moment {
 }
 
 /** The behaviour of one timed Value. A write may re-enter `change`, so it comes last. */
-export interface Rule<T, R> {
+export interface Rule<T, R> extends Pick<StatefulOptions<R>, "event" | "memory" | "resume"> {
   /** The source changed, or has its initial content. */
-  change(node: StatefulNode<R>, kind: ChangeKind, content: T | NoValue, moment: Moment): void;
+  change(node: StatefulNode<R>, change: Change<T>, moment: Moment): void;
   /** When the running wait began, or `Infinity` if there is none. It ends one duration later. */
   since(): number;
   /** The wait has ended. */
@@ -43,33 +42,31 @@ export function timed<T, R>(
     spans: setting(duration, `The duration of ${name}`, milliseconds),
     source: ensureValue(given) as Value<T>,
   }));
-  const clock = getClock();
-  let node: StatefulNode<R>;
   let span = Infinity;
-
-  const expireAll = (now: number): void => {
-    while (rule.since() + span <= now) rule.expire(node, { now, span });
+  const due = (): number => rule.since() + span;
+  const readSpan = (): void => {
+    if (spans.value !== NoValue) span = spans.value;
   };
-  const rearm = (): void => timer.ringBy(rule.since() + span);
-  const timer = alarm(clock, () => {
-    expireAll(clock.monotonic());
-    rearm();
-  });
 
-  return stateful<R>([source, spans], (running) => {
-    node = running;
-    const now = clock.monotonic();
-    const latest = node.read(spans);
-    if (latest !== NoValue) span = latest;
-    const kind = node.changeOf(source);
-    if (kind !== undefined) rule.change(node, kind, node.read(source), { now, span });
-    // A run on initial content cannot fire, so what its duration makes overdue is left to the timer.
-    if (node.changeOf(spans) === "continuous") expireAll(now);
-    rearm();
-  }, {
-    onDispose() {
-      timer.stop();
-      dispose();
+  return clocked<R>([source, spans], {
+    ...rule,
+    name,
+    settings: [spans],
+    details: duration instanceof Value ? undefined : duration,
+    due,
+    step(node, now) {
+      readSpan();
+      const change = node.take(source);
+      if (change) rule.change(node, change, { now, span });
+      // A run on initial content cannot fire, so what its duration makes overdue is left to the timer.
+      if (node.changeOf(spans) !== "continuous") return;
+      while (due() <= now) rule.expire(node, { now, span });
     },
+    ring: (node, now) => rule.expire(node, { now, span }),
+    resume(node, how) {
+      readSpan();
+      rule.resume?.(node, how);
+    },
+    onDispose: dispose,
   });
 }

@@ -9,6 +9,8 @@ function update(node: Node, causes: number): void {
   if (causes & EVENT) assign(node, EVENT, fill(node.state, deliveredBy));
 }
 
+update.kind = "aggregate";
+
 function aggregate<T>(members: object): Value<T> {
   const { nodes, template } = shapeOf(members);
   return wrap(derive(nodes, update, template));

@@ -23,7 +23,10 @@ import { checkValue, type Value } from "./value.ts";
  */
 export function makeInstantaneous<T>(source: Value<T>): Value<T> {
   checkValue(source, "makeInstantaneous");
-  return stateful([source], (node) => node.fire(node.read(source)));
+  return stateful([source], (node) => node.fire(node.read(source)), {
+    name: "makeInstantaneous",
+    event: true,
+  });
 }
 
 /**
@@ -54,5 +57,5 @@ export function makePersistent<T, I = never>(
     const content = started ? node.read(source) : NoValue;
     started = true;
     node.set(content === NoValue && node.changeOf(source) === "initial" ? initial : content);
-  });
+  }, { name: "makePersistent", memory: {} });
 }

@@ -3,15 +3,15 @@ import { derive, settle } from "./engine.ts";
 import { checkFunction } from "./errors.ts";
 import { NoValue } from "./no_value.ts";
 import * as graph from "./node.ts";
-import { addInput, contentOf, dropInputs, type Edge, type Node } from "./node.ts";
+import { addInput, contentOf, dropInputs, type Edge, isEvent, type Node } from "./node.ts";
 import { nodeOf, notAValue, type Value, wrap } from "./value.ts";
 
 // Local constants, as in engine.ts.
-const { LAZY, CHANGED, DISPOSED, DYNAMIC, EVENT, INITIAL, PENDING, SET } = graph;
+const { LAZY, CHANGED, DISPOSED, DYNAMIC, EVENT, INITIAL, IS_EVENT, PENDING, SET } = graph;
 const { assign, continuousKind } = engine;
 const MISSING: NoValue = NoValue;
 
-type Formula = (get: <T>(value: Value<T>) => T) => unknown;
+type GetFormula = (get: <T>(value: Value<T>) => T) => unknown;
 
 /** Thrown by `get` to leave a formula early. One instance, since a stack trace would be wasted. */
 const STOP = new Error("The formula stops here because an input is not available.");
@@ -20,7 +20,7 @@ const STOP = new Error("The formula stops here because an input is not available
 const MAX_NESTING = 100;
 
 /** One run of a formula. There is one for each depth of nesting, used again and again. */
-class Run {
+class Evaluation {
   node: Node | undefined = undefined;
   /** The edge of the latest input read. */
   last: Edge | undefined = undefined;
@@ -31,19 +31,19 @@ class Run {
   /** The input that stopped it, by being `NoValue` or still pending. */
   stoppedBy: Node | undefined = undefined;
   /** The run for a formula that has to settle inside this one's `get`. */
-  inner: Run | undefined = undefined;
+  inner: Evaluation | undefined = undefined;
   constructor(readonly nesting: number) {}
 }
 
 /** The inputs differ from those of the run before. */
 const REWIRED = 8;
-/** It read the payload of an event that has no content, and so it has none itself. */
+/** It read the payload of a Value that has no content, and so it has none itself just now. */
 const PURE_EVENT = 16;
 
 /** Outside any formula, the current run is one without a node. */
-const state = { current: new Run(0) };
+const state = { current: new Evaluation(0) };
 
-function stop(run: Run, input: Node): never {
+function stop(run: Evaluation, input: Node): never {
   run.stoppedBy ??= input;
   throw STOP;
 }
@@ -65,14 +65,20 @@ function get<T>(value: Value<T>): T {
     expected === undefined || expected.source !== input || flags & (PENDING | EVENT | LAZY) ||
     content === MISSING
   ) {
-    return getWithCare(run, node, input, expected) as T;
+    const found = getWithCare(run, node, input, expected);
+    return (found === MISSING ? stop(run, input) : found) as T;
   }
   run.last = expected;
   run.found |= flags & CHANGED;
   return content as T;
 }
 
-function getWithCare(run: Run, node: Node, input: Node, expected: Edge | undefined): unknown {
+function getWithCare(
+  run: Evaluation,
+  node: Node,
+  input: Node,
+  expected: Edge | undefined,
+): unknown {
   if (input.flags & PENDING) {
     if (run.nesting >= MAX_NESTING && node.flags & PENDING) stop(run, input);
     if (!settle(input)) throw new Error("The formula is in a cycle: it depends on its own result");
@@ -87,11 +93,19 @@ function getWithCare(run: Run, node: Node, input: Node, expected: Edge | undefin
   run.found |= input.flags & CHANGED;
   const fired = input.flags & run.sees;
   if (fired && input.content === MISSING) run.found |= PURE_EVENT;
-  const content = fired ? input.payload : contentOf(input);
-  return content === MISSING ? stop(run, input) : content;
+  if (!(node.flags & IS_EVENT) && isEvent(input)) node.flags |= IS_EVENT;
+  return fired ? input.payload : contentOf(input);
 }
 
-function evaluate(node: Node, run: Run, sees: number): unknown {
+/** Like a formula's `get`, except that it returns `NoValue` and lets the formula go on. */
+export function track(value: Value<unknown>): unknown {
+  const run = state.current;
+  const { node, last } = run;
+  if (node === undefined) throw new Error("track works only while a computed formula is running.");
+  return getWithCare(run, node, nodeOf(value), last === undefined ? node.inputs : last.nextInput);
+}
+
+function evaluate(node: Node, run: Evaluation, sees: number): unknown {
   const outer = state.current;
   state.current = run;
   run.node = node;
@@ -99,7 +113,7 @@ function evaluate(node: Node, run: Run, sees: number): unknown {
   run.found = 0;
   run.sees = sees;
   try {
-    const result = (node.state as Formula)(get);
+    const result = (node.state as GetFormula)(get);
     return run.stoppedBy === undefined ? result : MISSING;
   } catch (thrown) {
     if (run.stoppedBy === undefined) throw thrown;
@@ -115,14 +129,15 @@ function evaluate(node: Node, run: Run, sees: number): unknown {
   }
 }
 
-function keep(node: Node, { found }: Run, result: unknown): void {
-  // A formula over an event has no content, whatever its other inputs do: there is nothing to tell.
+function keep(node: Node, { found }: Evaluation, result: unknown): void {
+  // A formula that has read an event has no content, even in a run that stops short of the event.
+  if (node.flags & IS_EVENT) result = MISSING;
   if (result === MISSING && node.content === MISSING) return;
   assign(node, continuousKind(found), result);
 }
 
 function update(node: Node, causes: number): Node | void {
-  const run = state.current.inner ??= new Run(state.current.nesting + 1);
+  const run = state.current.inner ??= new Evaluation(state.current.nesting + 1);
   const result = evaluate(node, run, causes === 0 ? 0 : EVENT);
   if (run.stoppedBy && run.stoppedBy.flags & PENDING) return run.stoppedBy;
   if (!(run.found & run.sees)) return keep(node, run, result);
@@ -138,10 +153,12 @@ function update(node: Node, causes: number): Node | void {
   if (result !== MISSING) assign(node, EVENT, result);
 }
 
+update.kind = "computed";
+
 /**
  * A Value of a formula written in plain JavaScript. It depends on whichever Values its last run read
  * with `get`. If one of them is `NoValue`, the formula stops there and the result is `NoValue`. A
- * formula that reads an event is an event, and fires only when that one does.
+ * formula that has read an event is an event from then on, and fires only when one that it reads does.
  *
  * @example
  * ```ts

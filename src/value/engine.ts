@@ -22,15 +22,27 @@ import {
   Lazy,
   Listener,
   Node,
+  type Notes,
   remove,
   type Update,
 } from "./node.ts";
+import { tracing } from "./observer.ts";
 import { releaseOrigin, takeOrigin } from "./origin.ts";
 import { Batch, dequeue, enqueueWrite, waitingContent } from "./queue.ts";
 import { swapOwner } from "./scope.ts";
 
 // V8 folds a module's own constants into the code, but loads an imported one on each use.
 const { ACTIVE, CHANGED, DISPOSED, DYNAMIC, EVENT, INITIAL, LAZY, PENDING, QUEUED, SET } = graph;
+const { IS_EVENT, RERUN } = graph;
+const hooks = tracing;
+
+/** Stands between the engine and every node's function. See gate.ts. */
+export interface Interceptor {
+  /** Takes the place of `node.update`. */
+  run(node: Node, causes: number): Node | void;
+  /** The node is about to be cut off from its inputs. */
+  disposing(node: Node): void;
+}
 
 /** Stands for every writer that is not a listener: outside a change, and inside one. */
 const PROGRAM = {};
@@ -48,19 +60,29 @@ const engine = {
   writer: PROGRAM as object,
   /** The kind of change that the running listener is hearing of. */
   heardKind: 0,
+  /** Installed only while it is needed, so that it costs nothing at other times. */
+  interceptor: undefined as Interceptor | undefined,
 };
 
 /** While a node waits on the stack for an input, its flags keep the causes found so far up here. */
-const CAUSES_SHIFT = 9;
+const CAUSES_SHIFT = graph.FLAG_BITS;
+/** Clears those causes again. */
+const WITHOUT_CAUSES = (1 << CAUSES_SHIFT) - 1;
 /** The edges that `settle` has descended, each from a waiting node to the input it waits for. */
 const descent: Edge[] = [];
 
-/** Gives a node its outcome in the current change. `content` may be {@linkcode Lazy}. */
+/**
+ * Gives a node its outcome in the current change. `content` may be {@linkcode Lazy}. For the kind
+ * `SET | EVENT` it is a pair: the content, and the payload.
+ */
 export function assign(node: Node, kind: number, content: unknown): void {
   if (kind === EVENT) {
     if (node.flags & EVENT) return enqueueWrite(node, kind, content, FORMULAS);
     node.payload = content;
-    node.flags |= EVENT;
+    node.flags |= node.update === undefined && node.content === NoValue ? EVENT | IS_EVENT : EVENT;
+  } else if (kind === (SET | EVENT)) {
+    assign(node, SET, (content as unknown[])[0]);
+    assign(node, EVENT, (content as unknown[])[1]);
   } else {
     node.content = content;
     const lazy = typeof content === "object" && content instanceof Lazy ? LAZY : 0;
@@ -75,7 +97,8 @@ export function continuousKind(causes: number): number {
 
 function run(node: Node, causes: number): Node | void {
   try {
-    return node.update!(node, causes);
+    const { interceptor } = engine;
+    return interceptor === undefined ? node.update!(node, causes) : interceptor.run(node, causes);
   } catch (thrown) {
     // What it holds came from a placeholder, and must not pass for a result.
     if (causes === INITIAL && node.content !== NoValue) assign(node, INITIAL, NoValue);
@@ -100,18 +123,18 @@ export function settle(node: Node): boolean {
       causes |= flags & CHANGED;
       edge = causes !== 0 && node.flags & DYNAMIC ? undefined : edge.nextInput;
     }
-    if (edge === undefined && causes !== 0 && !(node.flags & DISPOSED)) {
+    if (edge === undefined && (causes !== 0 || node.flags & RERUN) && !(node.flags & DISPOSED)) {
       node.flags |= ACTIVE;
       const awaited = run(node, causes);
       if (awaited !== undefined) edge = new Edge(awaited, node);
     }
     if (edge === undefined) {
-      node.flags &= ~(PENDING | ACTIVE);
+      node.flags &= ~(PENDING | ACTIVE | RERUN);
       if (descent.length === base) return true;
       edge = descent.pop()!;
       node = edge.target;
       causes = node.flags >> CAUSES_SHIFT;
-      node.flags &= (1 << CAUSES_SHIFT) - 1;
+      node.flags &= WITHOUT_CAUSES;
     } else {
       node.flags |= ACTIVE | causes << CAUSES_SHIFT;
       descent.push(edge);
@@ -124,14 +147,13 @@ export function settle(node: Node): boolean {
 }
 
 function abandon(base: number): false {
-  for (const { target } of descent.splice(base)) {
-    target.flags &= (1 << CAUSES_SHIFT) - 1 & ~ACTIVE;
-  }
+  for (const { target } of descent.splice(base)) target.flags &= WITHOUT_CAUSES & ~ACTIVE;
   return false;
 }
 
 function notify(node: Node, kind: number, content: unknown): void {
   engine.heardKind = kind;
+  hooks.observer?.hearing(node);
   for (let listener = node.listeners; listener !== undefined; listener = listener.next) {
     const callback = listener.callback;
     if (callback === undefined || listener.since === engine.changeNumber) continue;
@@ -143,6 +165,7 @@ function notify(node: Node, kind: number, content: unknown): void {
       reportThrown(thrown, node, true);
     }
   }
+  hooks.observer?.hearing(undefined);
 }
 
 /** An async listener's fault would otherwise end the process. */
@@ -168,6 +191,7 @@ function propagate(first: Node, last: Node): void {
   for (node = first; node !== undefined; node = node.nextReached) {
     if (node.flags & PENDING) settle(node);
   }
+  hooks.observer?.settled(first);
 
   for (node = first; node !== undefined;) {
     const next: Node | undefined = node.nextReached;
@@ -186,24 +210,26 @@ function propagate(first: Node, last: Node): void {
   }
 }
 
-/** Runs a change of one write, if given, and then every queued change. */
-function flush(written?: Node): void {
+/** Makes a node PENDING, and puts it after `last` among those that a change starts at. */
+function chain(last: Node | undefined, node: Node): Node {
+  node.flags |= PENDING;
+  if (last !== undefined) last.nextReached = node;
+  return node;
+}
+
+/** Runs the change that starts at the PENDING nodes from `first` to `last`, if any, and then the queue. */
+function flush(first?: Node, last = first): void {
   const owner = swapOwner(undefined);
   engine.running = true;
   try {
-    if (written !== undefined) {
-      written.flags |= PENDING;
-      propagate(written, written);
-    }
+    if (first !== undefined) propagate(first, last!);
     for (let writes = dequeue(); writes !== undefined; writes = dequeue()) {
-      let last: Node | undefined;
+      let end: Node | undefined;
       for (const { node, kind, content } of writes) {
         assign(node, kind, content);
-        node.flags |= PENDING;
-        if (last !== undefined) last.nextReached = node;
-        last = node;
+        end = chain(end, node);
       }
-      propagate(writes[0].node, last!);
+      propagate(writes[0].node, end!);
     }
   } finally {
     engine.running = false;
@@ -217,7 +243,28 @@ export function write(node: Node, kind: number, content: unknown): void {
   if (engine.batch !== undefined) return engine.batch.add(node, kind, content, engine.writer);
   if (engine.running) return enqueueWrite(node, kind, content, engine.writer);
   assign(node, kind, content);
-  flush(node);
+  flush(chain(undefined, node));
+}
+
+/** Runs these nodes' functions again, as one change. The engine must be {@linkcode isIdle}. */
+export function rerun(nodes: readonly Node[]): void {
+  for (const node of nodes) node.flags |= RERUN;
+  flush(nodes[0], nodes.reduce<Node | undefined>(chain, undefined));
+}
+
+/** Whether a write would be applied at once, since no change is running and no batch is open. */
+export function isIdle(): boolean {
+  return !engine.running && engine.batch === undefined;
+}
+
+/** The number of the change that is running, or else of the last one. */
+export function changeNumber(): number {
+  return engine.changeNumber;
+}
+
+/** Installs or removes the one interceptor. */
+export function intercept(interceptor: Interceptor | undefined): void {
+  engine.interceptor = interceptor;
 }
 
 /** The content as the running code should see it: a writer reads back its own waiting write. */
@@ -266,10 +313,16 @@ export function batch<T>(body: () => T): T {
 }
 
 /** Makes a node that depends on `inputs`, and gives it its first run. */
-export function derive(inputs: readonly Node[], update: Update, state: unknown, flags = 0): Node {
+export function derive(
+  inputs: readonly Node[],
+  update: Update,
+  state: unknown,
+  flags = 0,
+  notes?: Notes,
+): Node {
   const node = new Node();
   const origin = takeOrigin();
-  if (origin !== undefined) node.notes = { origin };
+  node.notes = origin === undefined ? notes : { ...notes, origin };
   node.update = update;
   node.state = state;
   node.flags = flags;
@@ -314,6 +367,7 @@ export function dispose(node: Node): void {
   node.listeners = undefined;
   if (node.flags & DISPOSED) return;
   node.flags |= DISPOSED;
+  engine.interceptor?.disposing(node);
   dropInputs(node, undefined);
   const notes = node.notes;
   if (notes === undefined) return;

@@ -1,7 +1,17 @@
 import { assign, continuousKind, derive } from "./engine.ts";
 import { checkFunction } from "./errors.ts";
+import { keeping } from "./memory.ts";
 import { NoValue } from "./no_value.ts";
-import { contentOf, deliveredBy, EVENT, type Node, SET } from "./node.ts";
+import {
+  contentOf,
+  deliveredBy,
+  EVENT,
+  inputsOf,
+  IS_EVENT,
+  isEvent,
+  type Node,
+  SET,
+} from "./node.ts";
 import { fill, fillEach, type Live, shapeOf } from "./shape.ts";
 import { type Value, wrap } from "./value.ts";
 
@@ -20,7 +30,9 @@ export function isLifted(f: object): boolean {
   return lifted.has(f);
 }
 
-interface Call {
+interface LiveCall {
+  /** The operator's name, or `fn`. */
+  readonly name: string;
   readonly f: (...contents: never[]) => unknown;
   /** Members of a template. */
   readonly args: readonly unknown[];
@@ -28,7 +40,7 @@ interface Call {
 }
 
 function update(node: Node, causes: number): void {
-  const { f, args, delivery } = node.state as Call;
+  const { f, args, delivery } = node.state as LiveCall;
   if (delivery !== "continuous" && !(causes & (SET | EVENT))) return;
   const read = causes & EVENT ? deliveredBy : contentOf;
   // Most operators have two operands, and an array to hold them costs more than they do.
@@ -39,14 +51,26 @@ function update(node: Node, causes: number): void {
   else if (delivery === "event" || result !== NoValue) assign(node, EVENT, result);
 }
 
+update.kind = (state: unknown): string => (state as LiveCall).name;
+
 /** A Value of `f` called on the contents of `args`. */
 export function liveCall<R>(
   f: (...contents: never[]) => unknown,
   args: readonly unknown[],
   delivery: Delivery,
+  name = "fn",
 ): Value<R> {
   const { nodes, template } = shapeOf(args);
-  return wrap(derive(nodes, update, { f, args: template.members, delivery } satisfies Call));
+  const call: LiveCall = { name, f, args: template.members, delivery };
+  const node = derive(nodes, update, call, delivery === "continuous" ? 0 : IS_EVENT);
+  // Over an event, its content is the only trace of the last payload.
+  if (keeping.keeper && delivery === "continuous") keeping.keeper.adoptFormula(node);
+  return wrap(node);
+}
+
+/** Whether the node is a continuous call of `fn` or an operator, one of whose operands is an event. */
+export function isCallOverEvent(node: Node): boolean {
+  return node.update === update && !(node.flags & IS_EVENT) && inputsOf(node).some(isEvent);
 }
 
 function lift<Args extends unknown[], R>(

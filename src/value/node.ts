@@ -23,12 +23,28 @@ export const LAZY = 64;
 export const QUEUED = 128;
 /** The node will not run again. */
 export const DISPOSED = 256;
+/** The node is an event: it fires, and never has a content. */
+export const IS_EVENT = 512;
+/** The node hands its inputs' changes on as they are, so it is an event if they all are. */
+export const PASSES_ON = 1024;
+/** The node is a `stateful` one, so what it has once seen cannot be taken back. */
+export const REMEMBERS = 2048;
+/** The node is to run in the current change, even if no input changes. */
+export const RERUN = 4096;
+/** The node was disposed while its content rested on a placeholder, which nothing will replace. */
+export const UNCONFIRMED = 8192;
+/** How many bits the flags above take. */
+export const FLAG_BITS = 14;
 
 /**
  * Recomputes a node. `causes` holds the kinds of change among its inputs, and is 0 on the first run.
  * A dynamic node may return a pending node, to be run again once that one has settled.
  */
-export type Update = (node: Node, causes: number) => Node | void;
+export interface Update {
+  (node: Node, causes: number): Node | void;
+  /** The kind of the nodes that it updates, or how to tell that from a node's `state`. */
+  kind: string | ((state: unknown) => string);
+}
 
 /** Content that is built when first read. */
 export class Lazy {
@@ -39,6 +55,14 @@ export class Lazy {
 export interface Notes {
   /** How users know the node, such as `getProperty("hall/light")`. */
   label?: string;
+  /** What kind of node it is, such as `hold`. See {@linkcode kindOf}. */
+  kind?: string;
+  /** The topic or filter that a binding reads into this node. */
+  reads?: string;
+  /** Those inputs that only tune it, such as a duration. */
+  settings?: readonly Node[];
+  /** The monotonic time at which its timer ends, or `Infinity`. */
+  due?: () => number;
   /** Where the node was made. */
   origin?: Origin;
   /** The topics that bindings write from this node. */
@@ -69,13 +93,13 @@ export class Node {
 }
 
 /** A list member. The first member's `previous` is the last, so appending needs no tail pointer. */
-interface Member<T> {
+interface ListMember<T> {
   previous: T;
   next: T | undefined;
 }
 
-/** An edge. It is in two lists: `source`'s dependents, and `target`'s inputs. */
-export class Edge implements Member<Edge> {
+/** A dependency. It is in two lists: `source`'s dependents, and `target`'s inputs. */
+export class Edge implements ListMember<Edge> {
   previous: Edge = this;
   next: Edge | undefined = undefined;
   nextInput: Edge | undefined = undefined;
@@ -83,7 +107,7 @@ export class Edge implements Member<Edge> {
 }
 
 /** A subscription. */
-export class Listener implements Member<Listener> {
+export class Listener implements ListMember<Listener> {
   previous: Listener = this;
   next: Listener | undefined = undefined;
   constructor(
@@ -95,7 +119,7 @@ export class Listener implements Member<Listener> {
 }
 
 /** Adds to the end of a list, and returns the list's first member. */
-export function append<T extends Member<T>>(first: T | undefined, member: T): T {
+export function append<T extends ListMember<T>>(first: T | undefined, member: T): T {
   if (first === undefined) return member;
   member.previous = first.previous;
   first.previous.next = member;
@@ -104,7 +128,7 @@ export function append<T extends Member<T>>(first: T | undefined, member: T): T 
 }
 
 /** Takes a member out, and returns the first. Its `next` stays, for a walk that is standing on it. */
-export function remove<T extends Member<T>>(first: T, member: T): T | undefined {
+export function remove<T extends ListMember<T>>(first: T, member: T): T | undefined {
   (member.next ?? first).previous = member.previous;
   if (member === first) return member.next;
   member.previous.next = member.next;
@@ -113,11 +137,19 @@ export function remove<T extends Member<T>>(first: T, member: T): T | undefined 
 
 /** Makes `source` an input of `target`, after the edge `last` or else as the first. */
 export function addInput(target: Node, last: Edge | undefined, source: Node): Edge {
+  withdrawIfUnconfirmed(source);
   const edge = new Edge(source, target);
   source.dependents = append(source.dependents, edge);
   if (last === undefined) target.inputs = edge;
   else last.nextInput = edge;
   return edge;
+}
+
+/** Something starts to follow the node, and must not take what it made of a placeholder for true. */
+export function withdrawIfUnconfirmed(node: Node): void {
+  if (!(node.flags & UNCONFIRMED)) return;
+  node.content = NoValue;
+  node.flags &= ~(UNCONFIRMED | LAZY);
 }
 
 /** Drops the inputs of `target` that follow the edge `last`, or else all of them. */
@@ -146,6 +178,45 @@ export function deliveredBy(node: Node): unknown {
 /** The node's notes, made on first use. */
 export function notesOf(node: Node): Notes {
   return node.notes ??= {};
+}
+
+/** The node's inputs, in the order that it reads them. */
+export function inputsOf(node: Node): Node[] {
+  const inputs = [];
+  for (let edge = node.inputs; edge; edge = edge.nextInput) inputs.push(edge.source);
+  return inputs;
+}
+
+/** The node's inputs without its settings. */
+export function sourcesOf(node: Node): Node[] {
+  const settings = node.notes?.settings;
+  return settings ? inputsOf(node).filter((input) => !settings.includes(input)) : inputsOf(node);
+}
+
+/**
+ * Whether the node is an event rather than a state. Between firings an event looks just like a state
+ * that is not known yet, so this is recorded and not guessed. A plain `new Value()` is known for an
+ * event from its first firing.
+ */
+export function isEvent(node: Node): boolean {
+  if (node.content !== NoValue) return false;
+  if (node.flags & IS_EVENT) return true;
+  if (!(node.flags & PASSES_ON)) return false;
+  const found = new Set([node]);
+  for (const each of found) {
+    if (each.content !== NoValue) return false;
+    if (each.flags & IS_EVENT) continue;
+    if (!(each.flags & PASSES_ON) || each.inputs === undefined) return false;
+    for (const source of sourcesOf(each)) found.add(source);
+  }
+  return true;
+}
+
+/** What kind of node it is, as users would say: `hold`, `add`, `map`, or `Value` for a plain one. */
+export function kindOf(node: Node): string {
+  const { notes, update, state } = node;
+  if (notes?.kind !== undefined || update === undefined) return notes?.kind ?? "Value";
+  return typeof update.kind === "string" ? update.kind : update.kind(state);
 }
 
 /** Yields `start` and everything upstream or downstream of it, nearest first. */

@@ -1,8 +1,10 @@
 /** Writes that wait their turn: those in a batch, and those made while a change is running. */
 
 import { report } from "./errors.ts";
+import { Fault } from "./fault.ts";
 import { describe } from "./faults.ts";
 import { EVENT, type Node, QUEUED } from "./node.ts";
+import { tracing } from "./observer.ts";
 import { userLine } from "./origin.ts";
 
 /** One set, event or replacement of initial content. */
@@ -12,11 +14,11 @@ export interface Write {
   content: unknown;
 }
 
-interface Change {
+interface QueuedChange {
   readonly writes: Write[];
   /** How many changes, each caused by the one before, led to this one. */
   readonly depth: number;
-  next: Change | undefined;
+  next: QueuedChange | undefined;
 }
 
 /** What a node has in the queue. */
@@ -32,8 +34,8 @@ const MAX_DEPTH = 10_000;
 const MAX_BACKLOG = 1_000_000;
 
 const waiting = new Map<Node, Waiting>();
-let first: Change | undefined;
-let last: Change | undefined;
+let first: QueuedChange | undefined;
+let last: QueuedChange | undefined;
 let backlog = 0;
 let depth = 0;
 /** Changes deeper than this are refused. It drops once the backlog overflows, so that it can drain. */
@@ -46,8 +48,9 @@ function hold(node: Node, kind: number, content: unknown, writer: object): Waiti
   let entry = waiting.get(node);
   if (entry === undefined) waiting.set(node, entry = { writes: 0 });
   node.flags |= QUEUED;
+  tracing.observer?.queued(node);
   if (kind !== EVENT) {
-    entry.content = content;
+    entry.content = kind & EVENT ? (content as unknown[])[0] : content;
     entry.writer = writer;
   }
   return entry;
@@ -77,9 +80,8 @@ function isRunaway(writes: Write[]): boolean {
   if (refused) {
     const names = [...suspects].join("; ");
     suspects = null;
-    report(
-      new Error(`A cycle of changes never settles, and was stopped. It runs through ${names}.`),
-    );
+    const text = `A cycle of changes never settles, and was stopped. It runs through ${names}.`;
+    report(new Fault("endless-cycle", text));
   }
   return refused;
 }
@@ -126,12 +128,12 @@ export class Batch {
   add(node: Node, kind: number, content: unknown, writer: object): void {
     const entry = hold(node, kind, content, writer);
     const latest = this.#latest.get(node);
-    if (latest && kind !== EVENT && latest.write.kind === kind) {
+    if (latest && !(kind & EVENT) && latest.write.kind === kind) {
       latest.write.content = content;
       return;
     }
     let index = latest ? latest.index + 1 : 0;
-    if (kind === EVENT) index = this.#lastEventIndex = Math.max(index, this.#lastEventIndex);
+    if (kind & EVENT) index = this.#lastEventIndex = Math.max(index, this.#lastEventIndex);
     const write = { node, kind, content };
     (this.#changes[index] ??= []).push(write);
     this.#latest.set(node, { write, index });

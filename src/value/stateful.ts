@@ -1,5 +1,7 @@
 import { assign, continuousKind, derive, write } from "./engine.ts";
 import { checkFunction } from "./errors.ts";
+import { whenConfirmed } from "./gate.ts";
+import { keeping, type Memory, type Resumption } from "./memory.ts";
 import type { NoValue } from "./no_value.ts";
 import {
   CHANGED,
@@ -8,14 +10,17 @@ import {
   DISPOSED,
   EVENT,
   INITIAL,
+  IS_EVENT,
   LAZY,
   Lazy,
   type Node,
-  notesOf,
+  PASSES_ON,
   QUEUED,
+  REMEMBERS,
   SET,
 } from "./node.ts";
 import { quote } from "./printable.ts";
+import { isPlainObject } from "./shape.ts";
 import { checkValue, nodeOf, type Value, wrap } from "./value.ts";
 
 /**
@@ -23,6 +28,16 @@ import { checkValue, nodeOf, type Value, wrap } from "./value.ts";
  * step's first run, and a property's when its retained value replaces the placeholder.
  */
 export type ChangeKind = "initial" | "continuous" | "instantaneous";
+
+/** One change of a Value, whole. It is plain data, so it can wait in a memory. */
+export interface Change<T> {
+  /** How the Value changed. */
+  readonly kind: ChangeKind;
+  /** Its payload if it fired, or else its content. */
+  readonly value: T | NoValue;
+  /** Present if it fired and was set in the same change, as an aggregate can be: its new content. */
+  readonly set?: { readonly content: T | NoValue };
+}
 
 /**
  * What a {@linkcode stateful} step uses to see its inputs and to change its own Value. It may be
@@ -46,11 +61,39 @@ export interface StatefulNode<T> {
   fire(payload: T | NoValue): void;
   /** Changes in the given way, which lets a pass-through keep its input's kind. */
   emit(kind: ChangeKind, content: T | NoValue): void;
+  /** All of an input's change in this run, or undefined if it did not change. */
+  take<U>(input: Value<U>): Change<U> | undefined;
+  /** Repeats a change that was taken, now or later, and loses no part of it. */
+  pass(change: Change<T>): void;
+}
+
+/** The options of {@linkcode stateful}. */
+export interface StatefulOptions<T> {
+  /** What kind of Value this is, for traces and for finding its memory again. */
+  name?: string;
+  /**
+   * Whether the Value is an event. `"as-inputs"` is for one that passes changes on as they are, and
+   * so is an event if its inputs all are. Default: false.
+   */
+  event?: boolean | "as-inputs";
+  /**
+   * An object of plain data, which the step changes in place. Kept state saves it and the Value's
+   * content, and puts both back after a restart. It needs a `name`.
+   */
+  memory?: object;
+  /** Called after kept state has put `memory` back, to start timers again. */
+  resume?: (node: StatefulNode<T>, how: Resumption) => void;
+  /** Those inputs that only tune it, such as a duration. Its memory is kept when they are replaced. */
+  settings?: readonly Value<unknown>[];
+  /** Its constant arguments, by which kept state tells it from another on the same topics. */
+  details?: unknown;
+  /** Called when the Value is disposed, to stop timers and the like. */
+  onDispose?: () => void;
 }
 
 const KINDS = { initial: INITIAL, continuous: SET, instantaneous: EVENT };
 
-class Step<T> implements StatefulNode<T> {
+class StatefulStep<T> implements StatefulNode<T> {
   #node!: Node;
   /** The causes of the run in progress; undefined between runs. */
   #causes: number | undefined;
@@ -58,14 +101,19 @@ class Step<T> implements StatefulNode<T> {
   readonly #outputs: unknown[] = [];
   readonly #step: (node: StatefulNode<T>) => void;
 
+  /** Set if state is being kept, and this node has some. */
+  memory: Memory | undefined;
+
   constructor(step: (node: StatefulNode<T>) => void) {
     this.#step = step;
   }
 
   static update(node: Node, causes: number): void {
-    const self = node.state as Step<unknown>;
+    const self = node.state as StatefulStep<unknown>;
     const step = self.#step;
     const outputs = self.#outputs;
+    if (self.memory?.isRestoring) return;
+    self.memory?.onChange?.();
     self.#node = node;
     self.#causes = causes;
     try {
@@ -85,8 +133,17 @@ class Step<T> implements StatefulNode<T> {
 
   #output(kind: number, content: unknown): void {
     if (this.#node.flags & DISPOSED) return;
-    if (this.#causes === undefined) write(this.#node, kind, content);
+    if (this.#causes === undefined) this.#writeBetweenRuns(kind, content);
     else if (kind !== EVENT || this.#causes & (SET | EVENT)) this.#outputs.push(kind, content);
+  }
+
+  #writeBetweenRuns(kind: number, content: unknown): void {
+    const act = (): void => {
+      this.memory?.onChange?.();
+      write(this.#node, kind, content);
+    };
+    if (kind === INITIAL) act();
+    else whenConfirmed(this.#node, act, kind);
   }
 
   changeOf(input: Value<unknown>): ChangeKind | undefined {
@@ -126,6 +183,37 @@ class Step<T> implements StatefulNode<T> {
     }
     this.#output(KINDS[kind], content);
   }
+
+  take<U>(input: Value<U>): Change<U> | undefined {
+    const kind = this.changeOf(input);
+    if (kind === undefined) return undefined;
+    const value = this.read(input);
+    const node = nodeOf(input);
+    if (kind !== "instantaneous" || !(node.flags & (SET | INITIAL))) return { kind, value };
+    return { kind, value, set: { content: contentOf(node) as U } };
+  }
+
+  pass({ kind, value, set }: Change<T>): void {
+    if (set) this.#output(SET | EVENT, [set.content, value]);
+    else this.emit(kind, value);
+  }
+}
+
+const update = Object.assign(StatefulStep.update, { kind: "stateful" });
+
+/** The memory of a `stateful` node, if state is being kept and it has one. */
+export function memoryOf(node: Node): Memory | undefined {
+  return node.state instanceof StatefulStep ? node.state.memory : undefined;
+}
+
+function checkMemory({ memory, name }: StatefulOptions<never>): void {
+  if (memory === undefined) return;
+  if (!isPlainObject(memory)) {
+    throw new TypeError(`The memory of stateful must be a plain object, but is ${quote(memory)}.`);
+  }
+  if (typeof name !== "string" || name === "") {
+    throw new TypeError(`A stateful with a memory needs a name, such as name: "highest".`);
+  }
 }
 
 /**
@@ -139,15 +227,15 @@ class Step<T> implements StatefulNode<T> {
  * import { NoValue, stateful, Value } from "qth-yarp";
  *
  * function highest(source: Value<number>): Value<number> {
- *   let record = -Infinity;
+ *   const memory = { record: -Infinity };
  *   return stateful([source], (node) => {
  *     if (node.changeOf(source) === "initial") {
- *       record = -Infinity; // Forget the placeholder.
+ *       memory.record = -Infinity; // Forget the placeholder.
  *       node.set(NoValue);
  *     }
  *     const reading = node.read(source);
- *     if (reading !== NoValue && reading > record) node.set(record = reading);
- *   });
+ *     if (reading !== NoValue && reading > memory.record) node.set(memory.record = reading);
+ *   }, { name: "highest", memory });
  * }
  *
  * const celsius = new Value(19);
@@ -159,20 +247,33 @@ class Step<T> implements StatefulNode<T> {
  *
  * @param inputs The Values whose changes run `step`.
  * @param step Runs at once, with every input `"initial"`, and then once per change of any input.
- * @param options `onDispose` is called when the Value is disposed, to stop timers and the like.
+ * @param options See {@linkcode StatefulOptions}.
  * @throws {TypeError} If `inputs` is not an array of Values, or `step` is not a function.
  */
 export function stateful<T>(
   inputs: readonly Value<unknown>[],
   step: (node: StatefulNode<T>) => void,
-  options: { onDispose?: () => void } = {},
+  options: StatefulOptions<T> = {},
 ): Value<T> {
   if (!Array.isArray(inputs)) {
     throw new TypeError(`stateful needs an array of Values, but was given ${quote(inputs)}.`);
   }
   for (const input of inputs) checkValue(input, "Each input of stateful");
   checkFunction(step, "stateful");
-  const node = derive(inputs.map(nodeOf), Step.update, new Step(step));
-  if (options.onDispose) notesOf(node).cleanups = [options.onDispose];
+  checkMemory(options as StatefulOptions<never>);
+  const { name, event, memory, resume, settings, details, onDispose } = options;
+  const state = new StatefulStep(step);
+  const flags = REMEMBERS | (event === "as-inputs" ? PASSES_ON : event ? IS_EVENT : 0);
+  const notes = { kind: name, settings: settings?.map(nodeOf), cleanups: onDispose && [onDispose] };
+  const node = derive(inputs.map(nodeOf), update, state, flags, notes);
+  if (memory && keeping.keeper) {
+    state.memory = {
+      data: memory,
+      details,
+      isRestoring: false,
+      resume: (how) => resume?.(state, how),
+    };
+    keeping.keeper.adopt(node, state.memory);
+  }
   return wrap(node);
 }

@@ -9,7 +9,7 @@ import { quote } from "./printable.ts";
 import { own } from "./scope.ts";
 
 // Local constants, as in engine.ts.
-const { EVENT, SET } = graph;
+const { EVENT, PASSES_ON, SET } = graph;
 const { assign, continuousKind } = engine;
 const MISSING: NoValue = NoValue;
 
@@ -33,6 +33,8 @@ function updateMap(node: Node, causes: number): void {
     if (result !== MISSING) assign(node, EVENT, result);
   }
 }
+
+updateMap.kind = "map";
 
 /** The operators (`add`, `lt`, `getitem` and the rest) are methods of every Value. */
 export interface Value<out T = unknown> extends OperatorMethods<T> {}
@@ -114,7 +116,7 @@ export class Value<out T = unknown> {
    */
   map<R>(f: (content: T) => R | NoValue): Value<R> {
     checkFunction(f, "map");
-    return wrap(derive([this.#node], updateMap, f));
+    return wrap(derive([this.#node], updateMap, f, PASSES_ON));
   }
 
   /** Stops this Value and releases its listeners, timers and subscriptions. It keeps its content. */

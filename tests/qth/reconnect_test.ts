@@ -33,6 +33,7 @@ Deno.test("owned properties get their last value back, quietly, when the broker 
   await qth.connect();
   assert.deepEqual(["level", "target", "unowned"].map(qth.sent), [["1", "2", "2"], ["19", "21"], [
     "1",
+    "1",
   ]]);
   assert.deepEqual([seen, target.value], [[], 21]);
 });

@@ -29,6 +29,8 @@ interface Cell {
   kept?: "set" | "replace";
   fired?: { payload: Content };
   reads: number[];
+  /** A `computed` that has read an event. */
+  hasReadEvent?: boolean;
 }
 
 /** Splits a batch into changes, as the documentation says. */
@@ -80,6 +82,13 @@ export class Model {
     return this.cells[i].fired ? this.cells[i].fired.payload : this.cells[i].content;
   }
 
+  #isEvent(i: number): boolean {
+    const spec = this.specs[i];
+    if (spec.type === "map") return this.#isEvent(spec.a);
+    return ["event", "instantaneous", "instantaneousFn"].includes(spec.type) ||
+      this.cells[i].hasReadEvent === true;
+  }
+
   #compute(i: number, first: boolean): void {
     const spec = this.specs[i];
     const cell = this.cells[i];
@@ -124,9 +133,12 @@ export class Model {
         } catch {
           // It stopped at a missing input.
         }
+        cell.hasReadEvent ||= cell.reads.some((j) => this.#isEvent(j));
         if (inputs().some((input) => input.fired)) {
           if (cell.content !== NoValue) keep(NoValue);
           if (result !== NoValue) fire(result);
+        } else if (cell.hasReadEvent) {
+          if (cell.content !== NoValue) keep(NoValue);
         } else if (result !== NoValue || cell.content !== NoValue) {
           keep(result);
         }

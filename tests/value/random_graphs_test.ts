@@ -10,7 +10,7 @@ import {
   NoValue,
   stateful,
   type StatefulNode,
-  Value,
+  type Value,
 } from "../../mod.ts";
 import { collectFaults } from "../support/faults.ts";
 import {
@@ -71,7 +71,7 @@ function build(specs: Spec[], ran: (i: number) => void) {
         case "property":
           return stateful<number>([], (node) => (ports[i] = node).set(i));
         case "event":
-          return new Value<number>();
+          return stateful<number>([], () => {}, { event: true });
         case "map":
           return values[spec.a].map(counted(mapped));
         case "fn":

@@ -53,6 +53,8 @@ export const REGISTER_OPTIONS: string[] = ["register", "description", "oneToMany
 /** A binding's checked options. */
 export interface Binding {
   readonly topic: string;
+  /** The name of the function that made it. */
+  readonly name: string;
   /** How users know it, such as `getProperty("hall/light")`. */
   readonly label: string;
   readonly core: ClientCore;
@@ -115,7 +117,7 @@ export function prepare(
   const core = coreOf(qthClient ?? getDefaultQthClient());
   core.checkOpen();
   const label = `${role.name}(${quote(topic)})`;
-  return { topic, label, core, qos: options.qos ?? core.qos, wire, schema, entry };
+  return { topic, name: role.name, label, core, qos: options.qos ?? core.qos, wire, schema, entry };
 }
 
 /** Registers the binding's topic if it asked for that. Returns the function that undoes it. */

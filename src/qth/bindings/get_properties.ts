@@ -1,10 +1,8 @@
-import { write } from "../../value/engine.ts";
-import { NoValue } from "../../value/no_value.ts";
-import { INITIAL, Lazy, SET } from "../../value/node.ts";
-import { nodeOf, Value } from "../../value/value.ts";
+import { Lazy } from "../../value/node.ts";
+import type { Value } from "../../value/value.ts";
 import { checkFilter } from "../../mqtt/topics.ts";
 import { type BindingOptions, type Decoded, prepare, type Role, type Typed } from "./binding.ts";
-import { feed } from "./source.ts";
+import { followTopics } from "./states.ts";
 
 const ROLE: Role = { name: "getProperties", kind: "PROPERTY", needs: ["decode"], options: [] };
 
@@ -39,17 +37,12 @@ export function getProperties<T = unknown>(
 ): Value<Record<string, T>>;
 export function getProperties(filter: string, options: BindingOptions = {}): Value {
   checkFilter(filter);
-  const binding = prepare(filter, ROLE, options);
-  const contents = new Map<string, unknown>();
-  const build = (): unknown => Object.fromEntries(contents);
-  const value = new Value({});
-  feed(value, binding, {
-    isProperty: true,
-    receive(content, topic, initial) {
-      if (content !== NoValue) contents.set(topic, content);
-      else if (!contents.delete(topic)) return;
-      write(nodeOf(value), initial ? INITIAL : SET, new Lazy(build, contents.size));
+  return followTopics(prepare(filter, ROLE, options), {
+    initial: {},
+    isMany: true,
+    show(readings) {
+      const build = (): unknown => Object.fromEntries(readings);
+      return new Lazy(build, readings.size);
     },
   });
-  return value;
 }

@@ -1,8 +1,6 @@
-import { write } from "../../value/engine.ts";
 import { NoValue } from "../../value/no_value.ts";
-import { INITIAL, SET } from "../../value/node.ts";
 import { quote } from "../../value/printable.ts";
-import { nodeOf, Value } from "../../value/value.ts";
+import { Value } from "../../value/value.ts";
 import { unwritable } from "../payload.ts";
 import { getRunner } from "../runner.ts";
 import { checkTopic } from "../../mqtt/topics.ts";
@@ -15,7 +13,7 @@ import {
   type Typed,
 } from "./binding.ts";
 import { encodeProperty } from "./sink.ts";
-import { feed } from "./source.ts";
+import { followTopics } from "./states.ts";
 
 /** The options of {@linkcode getProperty}. */
 export interface GetPropertyOptions extends RegisterOptions {
@@ -88,27 +86,17 @@ export function getProperty(
     throw new TypeError(`The initial value of ${quote(topic)} must be a constant, not a Value.`);
   }
   const writes = options?.register === true && initialValue !== NoValue;
-  /** The initial value's payload, while it may still have to be written. */
-  let first: Uint8Array | undefined;
   const role: Role = writes ? { ...ROLE, needs: ["decode", "encode"] } : ROLE;
   const binding = prepare(topic, role, options, (wire) => {
     try {
-      if (writes) first = encodeProperty(wire, initialValue);
+      if (writes) encodeProperty(wire, initialValue);
     } catch (thrown) {
       throw unwritable(topic, thrown);
     }
   });
-
   const keepsExisting = options.keepExisting || getRunner().inherits?.(topic);
-  const value = new Value(initialValue);
-  feed(value, binding, {
-    isProperty: true,
-    takesRetained() {
-      if (keepsExisting) first = undefined;
-      return first === undefined;
-    },
-    receive: (content, _, initial) => write(nodeOf(value), initial ? INITIAL : SET, content),
-    initialWrite: () => first,
+  return followTopics(binding, {
+    initial: initialValue,
+    writes: writes ? (keepsExisting ? "if-absent" : "always") : undefined,
   });
-  return value;
 }

@@ -1,13 +1,12 @@
 import { type Duration, milliseconds } from "../../time/duration.ts";
-import { heardKind } from "../../value/engine.ts";
+import { Fault } from "../../value/fault.ts";
+import { replayedTime } from "../../value/gate.ts";
 import { NoValue } from "../../value/no_value.ts";
-import { EVENT, SET } from "../../value/node.ts";
 import { quote } from "../../value/printable.ts";
-import { type Handle, handle } from "../../value/scope.ts";
+import type { Handle } from "../../value/scope.ts";
 import { hasValues, type Unwrapped } from "../../value/shape.ts";
 import { checkTopic } from "../../mqtt/topics.ts";
 import { prepare, REGISTER_OPTIONS, type RegisterOptions, type Role } from "./binding.ts";
-import { holdEvents } from "./held_events.ts";
 import { drain, send } from "./sink.ts";
 
 /** The options of {@linkcode sendEvent}. */
@@ -61,9 +60,19 @@ export function sendEvent<V>(
     ? undefined
     : milliseconds(options.expireAfter, "The option expireAfter");
   const binding = prepare(topic, ROLE, options);
-  const { hold, stop } = holdEvents(binding, expireAfter);
-  return drain(value, binding, (content, node) => {
-    if (content === NoValue || !(heardKind() & (SET | EVENT))) return;
-    if (!hold(content, node)) send(binding, content, false, expireAfter);
-  }, () => handle(stop));
+  const { core } = binding;
+  const drop = (why: string): void => {
+    const fault = new Fault("dropped", `Dropped an event for ${quote(topic)}: ${why}.`);
+    core.tally.report(`held ${topic}`, fault);
+  };
+  return drain(value, binding, {
+    dropped: (label) => drop(`it came from the initial value of ${label}, not the real one`),
+    change({ kind, value: content }, node) {
+      if (content === NoValue || kind === "initial") return;
+      const waited = core.clock.monotonic() - (replayedTime() ?? Infinity);
+      const left = expireAfter && expireAfter - Math.max(waited, 0);
+      if (left !== undefined && left < 0) drop("it expired before the broker answered");
+      else send(binding, node, content, false, left);
+    },
+  });
 }

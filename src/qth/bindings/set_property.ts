@@ -1,12 +1,10 @@
 import { NoValue } from "../../value/no_value.ts";
-import { contentOf, DISPOSED, type Node } from "../../value/node.ts";
 import { quote } from "../../value/printable.ts";
 import { type Handle, handle } from "../../value/scope.ts";
-import { hasValues, type Unwrapped } from "../../value/shape.ts";
+import type { Unwrapped } from "../../value/shape.ts";
 import { checkTopic } from "../../mqtt/topics.ts";
 import { prepare, REGISTER_OPTIONS, type RegisterOptions, type Role } from "./binding.ts";
-import { placeholdersBehind, whenStarted } from "./placeholders.ts";
-import { drain, send } from "./sink.ts";
+import { drainLatest, send } from "./sink.ts";
 
 /** The options of {@linkcode setProperty}. */
 export interface SetPropertyOptions<T = unknown> extends RegisterOptions<T> {
@@ -56,41 +54,8 @@ export function setProperty<V>(
   checkTopic(topic);
   if (value === undefined) throw new TypeError(`setProperty needs a value for ${quote(topic)}.`);
   const binding = prepare(topic, ROLE, options);
-  const { core } = binding;
   const { ignoreNoValue = true } = options;
-  // All of this client's start-up counts, since a listener may carry a retained value here too.
-  const cohorts = hasValues(value) ? [...core.inbox.starting] : [];
-  /** The first write, while it waits. */
-  let first: unknown[] = [];
-  const held = { topic, supersede: (): unknown => first = [] };
-
-  function publish(content: unknown): void {
-    if (content !== NoValue || !ignoreNoValue) send(binding, content, true);
-  }
-
-  function release(): void {
-    if (core.heldWrites.delete(held)) first.splice(0).forEach(publish);
-  }
-
-  function changed(content: unknown, node: Node): void {
-    if (!core.heldWrites.has(held)) return publish(content);
-    first = [content];
-    // What the script itself sets ahead of start-up is no placeholder, and keeps its place in line.
-    if (!cohorts.some(({ released }) => released) && !placeholdersBehind(node)) release();
-  }
-
-  return drain(value, binding, changed, (node) => {
-    first = [contentOf(node)];
-    core.heldWrites.add(held);
-    handle(() => core.heldWrites.delete(held));
-    whenStarted(
-      () =>
-        cohorts.find(({ waiting }) => waiting) ?? placeholdersBehind(node)?.values().next().value,
-      () => {
-        // A disposed property tells no listener that it has withdrawn its placeholder.
-        if (node.flags & DISPOSED) first = first.map(() => contentOf(node));
-        release();
-      },
-    );
-  });
+  return drainLatest(value, binding, (content, node) => {
+    if (content !== NoValue || !ignoreNoValue) send(binding, node, content, true);
+  }, { start: () => handle(binding.core.keepInPlace(topic)) });
 }

@@ -1,4 +1,5 @@
-import { Value } from "../../value/value.ts";
+import { IS_EVENT } from "../../value/node.ts";
+import { nodeOf, Value } from "../../value/value.ts";
 import { checkFilter } from "../../mqtt/topics.ts";
 import {
   type BindingOptions,
@@ -33,6 +34,7 @@ function watch(
     options,
   );
   const event = new Value();
+  nodeOf(event).flags |= IS_EVENT;
   feed(event, binding, {
     isProperty: false,
     share: options.share,

@@ -146,7 +146,7 @@ Deno.test("closing waits for first writes, and reports those that never could go
   assert.match(qth.faults.join(), /Closed before the first write to "never"/);
 });
 
-Deno.test("an event computed from a placeholder is sent only if that was the truth", async () => {
+Deno.test("an event that meets a placeholder waits, and is computed from the truth", async () => {
   await using qth = rig({ retained: "25" });
   const tick = new Value<number>();
   for (const topic of ["retained", "absent"]) {
@@ -161,9 +161,9 @@ Deno.test("an event computed from a placeholder is sent only if that was the tru
   tick.setInstantaneousValue(200);
   assert.deepEqual(
     ["retained/report", "absent/report", "absent/fresh"].map(qth.sent),
-    [["225"], ["19", "119", "219"], ["119", "219"]],
+    [["25", "125", "225"], ["19", "119", "219"], ["119", "219"]],
   );
-  assert.match(qth.faults[0], /"retained\/report".*initial value of getProperty\("retained"\)/);
+  assert.match(qth.faults[0], /"retained\/fresh".*expired before the broker answered/);
 });
 
 Deno.test("writes that rest on no placeholder keep the script's order", async () => {

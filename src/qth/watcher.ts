@@ -1,0 +1,40 @@
+/** What a binding or a callback asks of a client's inbox. */
+
+import type { Shortfall, Subscription } from "../mqtt/transport.ts";
+import type { Eventually } from "./in_order.ts";
+
+/** What a message does to a watcher. It must not throw. */
+export type Effect = (() => void) | undefined;
+
+/** One party that is interested in messages. */
+export interface Watcher {
+  readonly subscription: Subscription;
+  /** A property's watcher gets retained values; an event's never does. */
+  readonly isProperty: boolean;
+  /** It takes properties and events alike, so it cannot tell that a topic has vanished. */
+  readonly takesAnything?: boolean;
+  /**
+   * Present if its topics may be a device's, which retains nothing. Such a topic is missing from
+   * every replay, so a topic is then taken for deleted only if the broker has been seen to retain it.
+   * This is called once for each topic that is first heard live.
+   */
+  askIfRetained?(topic: string, answer: (isRetained: boolean) => void): void;
+  /** Its effects write Values. Those of one message form one change, before any callback runs. */
+  readonly writesValues: boolean;
+  /** Decodes a message. `initial` marks a retained value found at start-up. It must not throw. */
+  prepare(topic: string, payload: Uint8Array, initial: boolean): Eventually<Effect>;
+  /** The broker has shown, for the first time, that it retains this topic. */
+  foundRetained?(topic: string): void;
+  /**
+   * Asked just before the start: the payload that it will publish once started, in place of whatever
+   * is retained. It is not asked if a live message has come, since that is newer.
+   */
+  initialWrite?(isRetained: boolean): Uint8Array | undefined;
+  /**
+   * Its retained values are in, but for any `shortfall`, or its subscription was refused for the
+   * given reason. `isBehind` says that live messages came meanwhile, and are about to be delivered.
+   */
+  started?(refusal: string | undefined, isBehind: boolean, shortfall?: Shortfall): void;
+  /** Its retained values are all in again, after a reconnect. */
+  resynced?(): void;
+}
