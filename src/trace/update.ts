@@ -88,6 +88,24 @@ export interface GraphUpdate {
   readonly publishCount: number;
 }
 
+/** An update as one or more texts, none longer than {@linkcode MAX_UPDATE}. */
+export function serialise(update: GraphUpdate): string[] {
+  const text = JSON.stringify(update);
+  const { nodes, gone, publishes } = update;
+  const longest = Math.max(nodes.length, gone.length, publishes.length);
+  // A character takes up to three bytes. One node and one publish together always fit.
+  if (text.length * 3 <= MAX_UPDATE || longest <= 1) return [text];
+  const part = (start: number, end: number, publishCount: number): string[] =>
+    serialise({
+      ...update,
+      nodes: nodes.slice(start, end),
+      gone: gone.slice(start, end),
+      publishes: publishes.slice(start, end),
+      publishCount,
+    });
+  return [...part(0, longest >> 1, update.publishCount), ...part(longest >> 1, longest, 0)];
+}
+
 /**
  * The latest `limit` publishes, in their order, shared evenly between topics: a meter that reports
  * each second must not push out the one time that the light came on.
