@@ -10,7 +10,7 @@ const CR = 13;
 const BOM = Buffer.from("\ufeff");
 
 /** A line that is not blank, without its ending. */
-export interface Line {
+export interface InputLine {
   readonly number: number;
   readonly bytes: Uint8Array;
 }
@@ -54,7 +54,7 @@ async function* transcode(
 export async function* inputLines(
   input: AsyncIterable<Uint8Array>,
   isJson: boolean,
-): AsyncGenerator<Line> {
+): AsyncGenerator<InputLine> {
   let parts: Uint8Array[] = [];
   let length = 0;
   let number = 1;
@@ -64,7 +64,7 @@ export async function* inputLines(
     if ((length += part.length) <= MAX_PAYLOAD_BYTES) return;
     throw new UsageError(`Line ${number} of standard input is over the limit of 32 MiB.`);
   };
-  const finish = (): Line[] => {
+  const finish = (): InputLine[] => {
     const whole = Buffer.concat(parts);
     // Files joined by `cat` each bring their own mark.
     const bytes = BOM.equals(whole.subarray(0, 3)) ? whole.subarray(3) : whole;

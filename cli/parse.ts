@@ -24,6 +24,9 @@ const EXAMPLES = [
 /** Stands for "no list" after a Deno-style flag. No command line can hold a NUL. */
 const BARE = "\0";
 
+/** Goes before an argument that the parser would take for a flag, and is removed afterwards. */
+const SHIELD = "\0";
+
 function isDenoStyle(flag: Flag): boolean {
   return flag.spelling.includes("[=");
 }
@@ -56,7 +59,7 @@ function newParser(name: string, description: string, examples: readonly string[
 }
 
 function complain(text: string): number {
-  console.error("%s", `${PROGRAM}: ${printable(text.trimEnd())}`);
+  console.error("%s", `${PROGRAM}: ${printable(text.trimEnd().replaceAll(SHIELD, ""))}`);
   return 2;
 }
 
@@ -68,6 +71,23 @@ function feed(parser: Parser, words: readonly string[]): number | undefined {
     if (thrown instanceof CommanderError) return thrown.exitCode === 0 ? 0 : 2;
     throw thrown;
   }
+}
+
+/**
+ * Shields negative numbers, which the parser accepts only from a command that has no flag such as
+ * `-0`. A flag's own spelling is a number too where it stands in the place of a value that is
+ * otherwise missing, so that `set shed/temperature -1` sets it to -1.
+ */
+function shieldNumbers(command: Command, words: readonly string[]): string[] {
+  const positions = [...scan(words, command.flags).positions];
+  if (positions.length === 1 && command.arguments?.[1]?.spelling === "[value]") {
+    const digitless = command.flags?.filter(({ spelling }) => !/^-\d$/.test(spelling));
+    const later = scan(words, digitless).positions.filter((i) => i > positions[0]);
+    positions.push(...later.filter((i) => /^-\d$/.test(words[i])).slice(0, 1));
+  }
+  return words.map((word, i) =>
+    positions.includes(i) && /^-[\d.]/.test(word) ? SHIELD + word : word
+  );
 }
 
 function parseAs(command: Command, words: readonly string[]): Parsed {
@@ -86,8 +106,9 @@ function parseAs(command: Command, words: readonly string[]): Parsed {
   const parser = newParser(`${PROGRAM} ${name}`.trim(), description, examples);
   for (const { spelling, help } of command.arguments ?? []) parser.argument(spelling, help);
   for (const flag of flags) parser.addOption(optionFor(flag));
-  return feed(parser, own) ??
-    { command, invocation: { args: parser.args, flags: parser.opts() as Flags, rest } };
+  const code = feed(parser, shieldNumbers(command, own));
+  const args = parser.args.map((word) => word.replace(SHIELD, ""));
+  return code ?? { command, invocation: { args, flags: parser.opts() as Flags, rest } };
 }
 
 /** Prints the program's help or its version, whichever `flag` asks for. */

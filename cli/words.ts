@@ -45,8 +45,11 @@ export function scan(words: readonly string[], flags: readonly Flag[] = []): Sca
   return { positions, values, awaited };
 }
 
+/** Whether a word is meant as a number. `-1` and `-1p` are flags where there is a flag `-1`. */
 function isNegative(word: string, flags: readonly Flag[]): boolean {
-  return /^-[\d.]/.test(word) && !flags.some((flag) => namesOf(flag).includes(word));
+  const first = /^-\d(?=$|[a-df-zA-DF-Z])/.exec(word)?.[0];
+  return /^-[\d.]/.test(word) &&
+    !flags.some((flag) => namesOf(flag).some((name) => name === first));
 }
 
 /** The command that the words name, and the other words. Its flags may come before its name. */

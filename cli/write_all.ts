@@ -14,3 +14,18 @@ export function writeAll(
   }
   return bytes.length;
 }
+
+/** The same without blocking, for a reader that may be slow while the program has work to do. */
+export async function writeAllAsync(
+  stream: { write(bytes: Uint8Array): Promise<number> },
+  bytes: Uint8Array,
+): Promise<void> {
+  for (let done = 0; done < bytes.length;) {
+    try {
+      done += await stream.write(bytes.subarray(done));
+    } catch (thrown) {
+      if (!(thrown instanceof Deno.errors.WouldBlock)) throw thrown;
+      await new Promise((resolve) => setTimeout(resolve, 5));
+    }
+  }
+}

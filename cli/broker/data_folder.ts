@@ -3,6 +3,7 @@
 import { Buffer } from "node:buffer";
 import { join } from "node:path";
 import { messageOf, quote } from "../../src/value/printable.ts";
+import { writeAll } from "../write_all.ts";
 import { encodeRecord, HEADER, readJournal } from "./journal.ts";
 
 /** The file is written afresh once it is twice as large as it was then, plus this. */
@@ -11,11 +12,6 @@ const SLACK = 1024 * 1024;
 const SYNC_INTERVAL = 1000;
 const RETRY_INTERVAL = 5000;
 const BATCH_BYTES = 256 * 1024;
-
-function writeAll(file: Deno.FsFile, bytes: Uint8Array): number {
-  for (let done = 0; done < bytes.length;) done += file.writeSync(bytes.subarray(done));
-  return bytes.length;
-}
 
 /** On a full disk, half a draft would take the room that others need. */
 function discard(draft: string): void {

@@ -8,17 +8,18 @@
  * so nothing would ever be sent again, and on one TCP stream QoS 0 is then as sure as QoS 2.
  */
 
-import { Buffer } from "node:buffer";
+import type { Buffer } from "node:buffer";
 import { createHash, timingSafeEqual } from "node:crypto";
-import type { EventEmitter } from "node:events";
 import type { Socket } from "node:net";
-import { Aedes, type AedesOptions, type Client, type PublishPacket } from "aedes";
+import type { AedesOptions, Client } from "aedes";
 import type { Packet } from "mqtt-packet";
 import { checkSize } from "../../src/qth/payload.ts";
 import { checkTopic } from "../../src/mqtt/topics.ts";
 import type { Incoming } from "../../src/mqtt/transport.ts";
 import { messageOf, quote } from "../../src/value/printable.ts";
+import { OrderedAedes } from "./aedes_internals.ts";
 import { type Exchange, noSharing } from "./exchange.ts";
+import { type Warn, watchMqtt5 } from "./warnings.ts";
 
 /** A subscriber with this much waiting for it is dropped, so that it cannot hold up the others. */
 const MAX_BACKLOG = 128 * 1024 * 1024;
@@ -32,38 +33,11 @@ export interface Login {
   readonly password: string;
 }
 
-/** Reports a fault. Those of one `kind` are repeats of each other. */
-export type Warn = (kind: string, text: string) => void;
-
 /** Takes the connections that a listener accepts. */
 export interface MqttServer {
   handle(socket: Socket): void;
   /** Drops every client. Wills are not published, since it is not the clients that are leaving. */
   close(): Promise<void>;
-}
-
-function ignore(): void {}
-
-function packetOf({ topic, payload, retain }: Incoming): PublishPacket {
-  const bytes = Buffer.from(payload.buffer, payload.byteOffset, payload.length);
-  return { cmd: "publish", topic, payload: bytes, retain, qos: 0, dup: false };
-}
-
-class OrderedAedes extends Aedes {
-  deliver(message: Incoming): void {
-    super.publish(packetOf({ ...message, retain: false }), ignore);
-  }
-
-  /** By the time aedes would publish a client's message, it has been delivered. */
-  override publish(_: PublishPacket, ...rest: unknown[]): void {
-    (rest.at(-1) as () => void)();
-  }
-
-  /** Done at once, or a SUBSCRIBE that follows closely would be undone by it. */
-  override unsubscribe(...[filter, deliver, done]: Parameters<Aedes["unsubscribe"]>): void {
-    super.unsubscribe(filter, deliver, ignore);
-    done?.();
-  }
 }
 
 function isSame(given: string | Buffer | undefined, wanted: string): boolean {
@@ -74,11 +48,10 @@ function isSame(given: string | Buffer | undefined, wanted: string): boolean {
 /** The QoS 2 publishes that a client has sent a second time, before releasing the first. */
 const repeats = new WeakSet<object>();
 
-/** Looks at a client's packets before aedes does, which has no public hook for that. */
-function intercept(client: Client): void {
+/** Follows one client's packets: it lowers subscriptions to QoS 0, and notes repeated publishes. */
+function packetInspector(): (packet: Packet) => void {
   const unreleased = new Set<number | undefined>();
-  const parser = (client as Client & { _parser: EventEmitter })._parser;
-  parser.prependListener("packet", (packet: Packet) => {
+  return (packet) => {
     if (packet.cmd === "subscribe") {
       for (const subscription of packet.subscriptions) subscription.qos = 0;
     } else if (packet.cmd === "pubrel") {
@@ -87,22 +60,7 @@ function intercept(client: Client): void {
       if (unreleased.has(packet.messageId)) repeats.add(packet);
       unreleased.add(packet.messageId);
     }
-  });
-}
-
-/**
- * Aedes counts on `read()` to empty the socket's buffer, but since Node 26 and in Deno it gives one
- * chunk. A packet of a few hundred kilobytes would then stall its link for good.
- */
-function readingAll(socket: Socket): Socket {
-  const read = socket.read.bind(socket);
-  socket.read = (size) => {
-    if (typeof size === "number") return read(size);
-    const chunks: Buffer[] = [];
-    for (let chunk; (chunk = read()) !== null;) chunks.push(chunk);
-    return chunks.length > 1 ? Buffer.concat(chunks) : chunks[0] ?? null;
   };
-  return socket;
 }
 
 /** Serves `exchange` over MQTT 3.1.1, to anyone unless there is a `login`. */
@@ -115,11 +73,17 @@ export async function serveMqtt(
   /** Aedes can act on a packet that closely follows CONNECT before it has checked the login. */
   const admitted = new WeakSet<Client>();
   const toldOfSessions = new Set<string>();
+  const mqtt5 = watchMqtt5(warn);
   const options: AedesOptions = {
     concurrency: 0,
     maxInflightInbound: 0,
     maxClientsIdLength: 65_535,
     preConnect(client, packet, done) {
+      mqtt5.connecting(
+        packet.clientId,
+        (client.conn as Socket).remoteAddress,
+        packet.protocolVersion,
+      );
       if (
         !login || isSame(packet.username, login.username) && isSame(packet.password, login.password)
       ) {
@@ -166,7 +130,7 @@ export async function serveMqtt(
       }
       done(null, subscription);
       for (const message of exchange.retained(subscription.topic)) {
-        client.publish(packetOf(message), ignore);
+        aedes.replay(client, message);
       }
     },
     authorizeForward(client, packet) {
@@ -176,9 +140,6 @@ export async function serveMqtt(
   };
   const aedes = new OrderedAedes(options);
   await aedes.listen();
-  // Aedes publishes the wills held by any broker of a cluster whose heartbeat it misses, even its own.
-  (aedes as unknown as { persistence: { streamWill(): unknown } }).persistence.streamWill =
-    () => [];
   const tap = (message: Incoming): void => aedes.deliver(message);
   exchange.taps.add(tap);
 
@@ -192,13 +153,13 @@ export async function serveMqtt(
   const clients = new Set<Client>();
   return {
     handle(socket) {
-      const client = aedes.handle(readingAll(socket));
-      intercept(client);
+      const client = aedes.accept(socket, packetInspector());
       clients.add(client);
       socket.once("close", () => clients.delete(client));
     },
     async close() {
       closing = true;
+      mqtt5.close();
       exchange.taps.delete(tap);
       // Deliveries wait for the next turn of the event loop, and these were acknowledged.
       await new Promise((resolve) => setTimeout(resolve));

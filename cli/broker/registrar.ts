@@ -5,15 +5,14 @@ import { encodeText, NO_BYTES, sameBytes } from "../../src/qth/payload.ts";
 import { CLIENTS_PREFIX, LISTINGS_PREFIX } from "../../src/qth/meta_topics.ts";
 import type { QoS } from "../../src/mqtt/transport.ts";
 import { quote } from "../../src/value/printable.ts";
-import { Directory, listedClients, sameListing } from "./directory.ts";
+import { listedClients, sameListing, TopicTree } from "./topic_tree.ts";
 import {
+  type ClientTopics,
   isProperty,
   isReserved,
-  readRegistration,
   skipped,
-  type Topics,
-  unregisterAction,
-} from "./registrations.ts";
+  topicsOfClient,
+} from "./client_topics.ts";
 import { serviceClient } from "./service_client.ts";
 
 /** How many milliseconds a client has to come back after the broker has restarted. */
@@ -35,7 +34,7 @@ export function startRegistrar(options: ClientOptions, grace: number = GRACE): R
   const ready = Promise.withResolvers<void>();
   const refused = Promise.withResolvers<never>();
   refused.promise.catch(() => {}); // The core has reported it.
-  const directory = new Directory();
+  const directory = new TopicTree();
   /** Every client with a registration on the broker, even a malformed one. */
   const present = new Set<string>();
   /** Clients that went missing while the link was down. They stay listed until that is settled. */
@@ -78,7 +77,7 @@ export function startRegistrar(options: ClientOptions, grace: number = GRACE): R
       present.add(clientId);
       missing.delete(clientId);
       try {
-        directory.set(clientId, readRegistration(clientId, payload, skip));
+        directory.set(clientId, topicsOfClient(clientId, payload, skip));
       } catch (thrown) {
         skip(skipped(`the registration of the client ${quote(clientId)}`, thrown));
       }
@@ -95,12 +94,12 @@ export function startRegistrar(options: ClientOptions, grace: number = GRACE): R
     directory.set(clientId, undefined);
     for (const [topic, entry] of topics ?? []) {
       try {
-        const action = unregisterAction(topic, entry);
-        if (action === undefined) continue;
+        const [payload, retain] = [entry.action, isProperty(entry)];
+        if (payload === undefined) continue;
         if (isReserved(topic)) throw new Error("no client may have it write there");
         // A script that is restarted after a crash can be back before its old will is published.
-        if (action.retain && directory.entriesOf(topic).some(isProperty)) continue;
-        core.publish(action);
+        if (retain && directory.entriesOf(topic).some(isProperty)) continue;
+        core.publish({ topic, payload, retain, qos: core.qos });
       } catch (thrown) {
         const what = `the unregister action of the client ${quote(clientId)} on ${quote(topic)}`;
         core.tally.report(`action ${clientId}`, skipped(what, thrown));
@@ -116,7 +115,7 @@ export function startRegistrar(options: ClientOptions, grace: number = GRACE): R
       if (sameBytes(payload, held.get(path) ?? NO_BYTES)) return;
       if (json === undefined) held.delete(path);
       else held.set(path, payload);
-      return core.publish({ topic, payload, retain: true, qos: 2 });
+      return core.publish({ topic, payload, retain: true, qos: core.qos });
     } catch (thrown) {
       core.tally.report(topic, skipped(`the listing ${quote(topic)}`, thrown));
     }
@@ -137,7 +136,7 @@ export function startRegistrar(options: ClientOptions, grace: number = GRACE): R
   }
 
   /** Deals with the clients that left while no registrar was listening. */
-  function settleAbsences(listed: Map<string, Topics>): void {
+  function settleAbsences(listed: Map<string, ClientTopics>): void {
     // An ACL can hide the registrations without a word. Not seeing its own is the sign of that.
     for (const [clientId, topics] of !started && present.has(client.clientId) ? listed : []) {
       if (!present.has(clientId) && !missing.has(clientId)) depart(clientId, topics);
@@ -181,7 +180,7 @@ export function startRegistrar(options: ClientOptions, grace: number = GRACE): R
   }
 
   client.register(LISTINGS_PREFIX, "PROPERTY-1:N", "The listing of the root directory.");
-  watch(CLIENTS_PREFIX, "+", 2, heard, () => readable = true);
+  watch(CLIENTS_PREFIX, "+", core.qos, heard, () => readable = true);
   client.connected.onValueChanged((up) => {
     listings = undefined;
     link.dispose();

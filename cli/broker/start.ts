@@ -9,11 +9,13 @@ import { CLIENTS_PREFIX } from "../../src/qth/meta_topics.ts";
 import type { Connector, Incoming } from "../../src/mqtt/transport.ts";
 import { getClock } from "../../src/time/clock.ts";
 import { report } from "../../src/value/errors.ts";
+import { Fault } from "../../src/value/fault.ts";
 import { messageOf, quote } from "../../src/value/printable.ts";
 import { DataFolder } from "./data_folder.ts";
 import { Exchange } from "./exchange.ts";
-import { type Login, serveMqtt, type Warn } from "./mqtt_server.ts";
+import { type Login, serveMqtt } from "./mqtt_server.ts";
 import { GRACE, startRegistrar } from "./registrar.ts";
+import type { Warn } from "./warnings.ts";
 
 /** The options of {@linkcode startBroker}. The environment is not consulted. */
 export interface BrokerOptions {
@@ -72,12 +74,12 @@ export async function startBroker(options: BrokerOptions = {}): Promise<Broker> 
   const { host = "127.0.0.1", port = 0, login, grace = GRACE } = options;
   await using parts = new AsyncDisposableStack();
   const tally = new Tally(getClock());
-  const warn: Warn = (kind, text) => tally.report(kind, new Error(text));
+  const warn: Warn = (kind, text) => tally.report(kind, new Fault("broker", text));
   parts.defer(() => tally.flush());
 
   const data = options.data === undefined
     ? undefined
-    : new DataFolder(options.data, (text) => report(new Error(text)));
+    : new DataFolder(options.data, (text) => report(new Fault("broker", text)));
   parts.defer(() => data?.close());
   const exchange = new Exchange(data);
   const mqtt = await serveMqtt(exchange, login, warn);

@@ -5,39 +5,40 @@ import { LISTINGS_PREFIX } from "../../src/qth/meta_topics.ts";
 import { printable } from "../../src/value/printable.ts";
 import {
   addEntry,
-  type Entries,
-  type Entry,
   hasRegistrar,
+  type ListedEntries,
+  type ListedEntry,
   parseListing,
   readRegistrations,
 } from "./listed_topics.ts";
 import { readRetained, type Subscriber } from "./retained.ts";
 
-const SUBDIRECTORY: Entry = {
+/** How a listing names a directory within it. */
+export const SUBDIRECTORY: ListedEntry = {
   behaviour: "DIRECTORY",
   description: "A subdirectory.",
   client_id: null,
 };
-const UNREGISTERED: Entry = { behaviour: "RETAINED", description: null, client_id: null };
+const UNREGISTERED: ListedEntry = { behaviour: "RETAINED", description: null, client_id: null };
 
 /** A topic or subdirectory in a directory. */
-export interface Item {
+export interface DirectoryItem {
   /** The last level, which may be empty. */
   readonly name: string;
   /** The whole topic. A subdirectory's ends in a slash. */
   readonly path: string;
   readonly isDirectory: boolean;
-  readonly entry: Entry;
+  readonly entry: ListedEntry;
 }
 
 /** What {@linkcode readDirectory} found. */
-export interface Tree {
+export interface DirectoryTree {
   /** If false, the items are the retained topics and what clients have registered. */
   readonly fromRegistrar: boolean;
   /** The items of the directory, sorted by name. None if there is no such directory. */
-  readonly items: readonly Item[];
+  readonly items: readonly DirectoryItem[];
   /** With `recursive`, the items of each directory below it, by path, parents first. */
-  readonly below: ReadonlyMap<string, readonly Item[]>;
+  readonly below: ReadonlyMap<string, readonly DirectoryItem[]>;
 }
 
 /** A directory's path as Qth spells it: empty for the root, and otherwise with a final slash. */
@@ -53,11 +54,16 @@ export function parentOf(topic: string): string {
 }
 
 /** Files a topic in its directory, and each directory above it in its parent, up to `top`. */
-function file(listings: Map<string, Entries>, top: string, topic: string, entry: Entry): void {
+function file(
+  listings: Map<string, ListedEntries>,
+  top: string,
+  topic: string,
+  entry: ListedEntry,
+): void {
   for (;;) {
     const parent = parentOf(topic);
     const name = topic.slice(parent.length);
-    const listing = listings.get(parent) ?? new Map<string, Entry[]>();
+    const listing = listings.get(parent) ?? new Map<string, ListedEntry[]>();
     listings.set(parent, listing);
     const isDirectory = entry === SUBDIRECTORY;
     const known = listing.get(name)?.some((e) => (e.behaviour === "DIRECTORY") === isDirectory);
@@ -67,7 +73,7 @@ function file(listings: Map<string, Entries>, top: string, topic: string, entry:
   }
 }
 
-function itemsOf(directory: string, listing: Entries = new Map()): Item[] {
+function itemsOf(directory: string, listing: ListedEntries = new Map()): DirectoryItem[] {
   return [...listing.keys()].sort().flatMap((name) =>
     listing.get(name)!.map((entry) => {
       const isDirectory = entry.behaviour === "DIRECTORY";
@@ -84,11 +90,11 @@ export async function readDirectory(
   source: Subscriber,
   directory: string,
   { recursive = false, all = false } = {},
-): Promise<Tree> {
+): Promise<DirectoryTree> {
   const top = directoryPath(directory);
   const registrations = await readRegistrations(source);
   const fromRegistrar = hasRegistrar(registrations);
-  const listings = new Map<string, Entries>();
+  const listings = new Map<string, ListedEntries>();
   if (fromRegistrar) {
     const filter = LISTINGS_PREFIX + top + (recursive ? "#" : "");
     for (const [topic, payload] of await readRetained(source, filter)) {
@@ -107,8 +113,8 @@ export async function readDirectory(
   }
 
   const items = itemsOf(top, listings.get(top));
-  const below = new Map<string, Item[]>();
-  const descend = ({ path, isDirectory }: Item): void => {
+  const below = new Map<string, DirectoryItem[]>();
+  const descend = ({ path, isDirectory }: DirectoryItem): void => {
     if (!isDirectory || below.has(path)) return;
     const children = itemsOf(path, listings.get(path));
     below.set(path, children);
@@ -119,7 +125,7 @@ export async function readDirectory(
 }
 
 /** The printable topics and directories that continue `prefix`, as far as the next slash. */
-export async function completeTopic(source: Subscriber, prefix: string): Promise<Item[]> {
+export async function completeTopic(source: Subscriber, prefix: string): Promise<DirectoryItem[]> {
   const { items } = await readDirectory(source, parentOf(prefix), { all: true });
   const fitting = items.filter(({ path }) => path.startsWith(prefix) && printable(path) === path);
   return [...new Map(fitting.map((item) => [item.path, item])).values()];

@@ -1,68 +1,67 @@
 /** Reads registrations and listings. Anyone can publish them, so what is malformed is left out. */
 
-import { decodeText } from "../../src/qth/payload.ts";
-import { checkTopic } from "../../src/mqtt/topics.ts";
+import { itemsOf, membersOf, objectOf } from "../../src/qth/json_members.ts";
 import { CLIENTS_PREFIX, LISTINGS_PREFIX } from "../../src/qth/meta_topics.ts";
+import { decodeText, parseJson } from "../../src/qth/payload.ts";
+import { parseRegistration } from "../../src/qth/registration.ts";
 import { isPlainObject } from "../../src/value/shape.ts";
-import { parseKeepingDigits } from "../shell/json_text.ts";
 import { readRetained, type Subscriber } from "./retained.ts";
 
 /** What is said of a topic or directory, spelt as in a listing. Its text may not be printable. */
-export interface Entry {
+export interface ListedEntry {
   /** One of Qth's four, `DIRECTORY`, or `RETAINED` for a topic that nobody registered. */
   readonly behaviour: string;
   readonly description: string | null;
   readonly client_id: string | null;
+  /** The whole entry as its client or the registrar wrote it, if one did. */
+  readonly json?: string;
 }
 
 /** Entries by topic, or by name within a directory. A name can have several. */
-export type Entries = Map<string, Entry[]>;
+export type ListedEntries = Map<string, ListedEntry[]>;
 
 /** Adds an entry after the others of its key. */
-export function addEntry(entries: Entries, key: string, entry: Entry): void {
+export function addEntry(entries: ListedEntries, key: string, entry: ListedEntry): void {
   const others = entries.get(key);
   if (others) others.push(entry);
   else entries.set(key, [entry]);
 }
 
-function objectIn(payload: Uint8Array): Record<string, unknown> | undefined {
+/** The JSON of an entry in a listing: what the client wrote, and who the client is. */
+export function withClientId(json: string, clientId: string): string {
+  return objectOf(membersOf(json).set("client_id", JSON.stringify(clientId)));
+}
+
+/** The JSON of each entry of a listing, by name, or undefined if the payload is not a listing. */
+function splitListing(payload: Uint8Array): Map<string, string[]> | undefined {
+  let json: string;
   try {
-    const content = parseKeepingDigits(decodeText(payload));
-    return isPlainObject(content) ? content : undefined;
+    if (!isPlainObject(parseJson(json = decodeText(payload)))) return undefined;
   } catch {
     return undefined;
   }
-}
-
-function entryFrom(content: unknown, owner?: string): Entry | undefined {
-  if (!isPlainObject(content) || typeof content.behaviour !== "string") return undefined;
-  const text = (field: unknown): string | null => typeof field === "string" ? field : null;
-  return {
-    ...content,
-    behaviour: content.behaviour,
-    description: text(content.description),
-    client_id: owner ?? text(content.client_id),
-  };
-}
-
-function isTopic(text: string): boolean {
-  try {
-    checkTopic(text);
-    return true;
-  } catch {
-    return false;
-  }
+  const lists = [...membersOf(json)].filter(([name, list]) =>
+    !/[/+#]/.test(name) && list[0] === "["
+  );
+  return new Map(lists.map(([name, list]) => [name, itemsOf(list)]));
 }
 
 /** The names in a listing, or undefined if the payload is not one. */
-export function parseListing(payload: Uint8Array): Entries | undefined {
-  const listing = objectIn(payload);
+export function parseListing(payload: Uint8Array): ListedEntries | undefined {
+  const listing = splitListing(payload);
   if (listing === undefined) return undefined;
-  const entries: Entries = new Map();
-  for (const [name, list] of Object.entries(listing)) {
-    if (/[/+#]/.test(name) || !Array.isArray(list)) continue;
-    for (const entry of list.map((content) => entryFrom(content))) {
-      if (entry) addEntry(entries, name, entry);
+  const entries: ListedEntries = new Map();
+  const text = (field: unknown): string | null => typeof field === "string" ? field : null;
+  for (const [name, list] of listing) {
+    for (const json of list) {
+      const { behaviour, description, client_id } = Object(parseJson(json));
+      if (typeof behaviour !== "string") continue;
+      addEntry(entries, name, {
+        behaviour,
+        description: text(description),
+        client_id: text(client_id),
+        json,
+      });
     }
   }
   return entries;
@@ -72,21 +71,24 @@ export function parseListing(payload: Uint8Array): Entries | undefined {
  * What the connected clients have registered, by topic. This needs no registrar and never lags
  * behind one. A broker that does not let us read registrations counts as having none.
  */
-export async function readRegistrations(source: Subscriber): Promise<Entries> {
-  const entries: Entries = new Map();
+export async function readRegistrations(source: Subscriber): Promise<ListedEntries> {
+  const entries: ListedEntries = new Map();
   for (const [at, payload] of await readRetained(source, `${CLIENTS_PREFIX}+`).catch(() => [])) {
-    const topics = objectIn(payload)?.topics;
-    for (const [topic, content] of isPlainObject(topics) ? Object.entries(topics) : []) {
-      const entry = entryFrom(content, at.slice(CLIENTS_PREFIX.length));
-      if (entry && entry.behaviour !== "DIRECTORY" && isTopic(topic)) {
-        addEntry(entries, topic, entry);
+    const client_id = at.slice(CLIENTS_PREFIX.length);
+    try {
+      for (const [topic, entry] of parseRegistration(payload, () => {}).topics) {
+        const { behaviour, description } = entry;
+        const json = withClientId(entry.json, client_id);
+        addEntry(entries, topic, { behaviour, description, client_id, json });
       }
+    } catch {
+      // The registrar is the one to complain of it.
     }
   }
   return entries;
 }
 
 /** Whether a registrar is connected. Its listings are no sign of that, since they outlive it. */
-export function hasRegistrar(registrations: Entries): boolean {
+export function hasRegistrar(registrations: ListedEntries): boolean {
   return registrations.has(LISTINGS_PREFIX);
 }

@@ -3,14 +3,14 @@
 import stringWidth from "string-width";
 import { decodeText } from "../../src/qth/payload.ts";
 import { printable } from "../../src/value/printable.ts";
-import type { Item } from "./directory.ts";
-import { compactJson } from "../shell/json_text.ts";
+import type { DirectoryItem } from "./directory.ts";
+import { compactJson } from "../json_text.ts";
 
 const VALUE_LENGTH = 32;
 /** A longer cell pushes only its own row out of line. */
 const COLUMN_WIDTH = 60;
 
-function nameOf({ name, isDirectory }: Item): string {
+function nameOf({ name, isDirectory }: DirectoryItem): string {
   return isDirectory ? `${printable(name)}/` : printable(name) || '""';
 }
 
@@ -31,7 +31,7 @@ function valueText(payload: Uint8Array): string {
 
 /** One line per name. Given the retained `values`, a table with a row for each entry instead. */
 export function listingLines(
-  items: readonly Item[],
+  items: readonly DirectoryItem[],
   values?: ReadonlyMap<string, Uint8Array>,
 ): string[] {
   if (values === undefined) return [...new Set(items.map(nameOf))];

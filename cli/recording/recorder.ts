@@ -3,7 +3,13 @@
 import type { Status } from "../../src/mqtt/status.ts";
 import { NO_BYTES, sameBytes } from "../../src/qth/payload.ts";
 import { matches } from "../../src/mqtt/topics.ts";
-import type { Incoming, Transport, TransportListener } from "../../src/mqtt/transport.ts";
+import type {
+  Incoming,
+  QoS,
+  Shortfall,
+  Transport,
+  TransportListener,
+} from "../../src/mqtt/transport.ts";
 import type { LogEntry } from "./entry.ts";
 
 /** Past this many topics that are known to carry events, they are found out afresh. */
@@ -14,16 +20,18 @@ export interface RecorderListener {
   entry(entry: LogEntry): void;
   /** The retained messages have been written, and what follows is live. */
   started(): void;
+  /** The broker has kept messages from the log. Recording goes on. */
+  missed(reason: string): void;
   refused(reason: string): void;
 }
 
 /** An entry that may still be waiting for its `retain` flag. */
-type Draft = Omit<LogEntry, "retain"> & { retain: boolean | undefined };
+type PendingEntry = Omit<LogEntry, "retain"> & { retain: boolean | undefined };
 
 /** A question to the broker: is this topic retained? */
-interface Probe {
+interface RetainProbe {
   readonly topic: string;
-  readonly drafts: Draft[];
+  readonly drafts: PendingEntry[];
   retained: boolean;
 }
 
@@ -33,10 +41,10 @@ export class Recorder implements TransportListener {
   /** The payload of each retained topic, as the log has it. */
   readonly #retained = new Map<string, Uint8Array>();
   readonly #eventTopics = new Set<string>();
-  readonly #probes = new Map<number, Probe>();
-  readonly #probeOf = new Map<string, Probe>();
+  readonly #probes = new Map<number, RetainProbe>();
+  readonly #probeOf = new Map<string, RetainProbe>();
   /** Live entries wait here, in order, for the retained ones and for probes. */
-  #drafts: Draft[] = [];
+  #drafts: PendingEntry[] = [];
   /** While retained messages are being replayed: the filters not done, and the topics seen. */
   #replay: { unsynced: Set<number>; seen: Set<string> } | undefined;
   #startTime: number | undefined;
@@ -48,6 +56,7 @@ export class Recorder implements TransportListener {
 
   constructor(
     private readonly filters: readonly string[],
+    private readonly qos: QoS,
     connect: (listener: TransportListener, onStatus: (status: Status) => void) => Transport,
     private readonly listener: RecorderListener,
   ) {
@@ -55,7 +64,7 @@ export class Recorder implements TransportListener {
       if (status.connected) this.#flagIsLost = status.protocol === "3.1.1";
     });
     filters.forEach((filter, id) =>
-      this.#transport.subscribe(id, { filter, qos: 2, retainAsPublished: true })
+      this.#transport.subscribe(id, { filter, qos, retainAsPublished: true })
     );
     this.#nextId = filters.length;
   }
@@ -94,7 +103,7 @@ export class Recorder implements TransportListener {
         });
       }
     }
-    const draft: Draft = { time: this.#now(), topic, payload, retain };
+    const draft: PendingEntry = { time: this.#now(), topic, payload, retain };
     this.#drafts.push(draft);
     if (probe) this.#await(draft, probe);
     else if (retain || this.#flagIsLost && this.#retained.has(topic)) this.#retain(draft);
@@ -122,6 +131,22 @@ export class Recorder implements TransportListener {
     this.#flush();
   }
 
+  incomplete(id: number, { reason }: Shortfall): void {
+    const filter = this.filters.at(id);
+    if (filter !== undefined) {
+      // A topic that was not replayed may be there all the same, so it is not logged as deleted.
+      for (const topic of this.#retained.keys()) {
+        if (matches(filter, topic)) this.#replay?.seen.add(topic);
+      }
+      this.listener.missed(reason);
+    }
+    this.synced([id]);
+  }
+
+  dropped(text: string): void {
+    this.listener.missed(text);
+  }
+
   refused(id: number, reason: string): void {
     if (id < this.filters.length) this.listener.refused(reason);
     else this.synced([id]);
@@ -139,7 +164,7 @@ export class Recorder implements TransportListener {
     return this.#lastTime = Math.max(this.#lastTime, Date.now());
   }
 
-  #retain(draft: Draft): void {
+  #retain(draft: PendingEntry): void {
     draft.retain = true;
     this.#eventTopics.delete(draft.topic);
     this.#replay?.seen.add(draft.topic);
@@ -148,15 +173,15 @@ export class Recorder implements TransportListener {
   }
 
   /** Subscribing to a topic has its retained message replayed, if there is one. */
-  #ask(topic: string): Probe {
+  #ask(topic: string): RetainProbe {
     const probe = { topic, drafts: [], retained: false };
     this.#probes.set(this.#nextId, probe);
     this.#probeOf.set(topic, probe);
-    this.#transport.subscribe(this.#nextId++, { filter: topic, qos: 2 });
+    this.#transport.subscribe(this.#nextId++, { filter: topic, qos: this.qos });
     return probe;
   }
 
-  #await(draft: Draft, probe: Probe): void {
+  #await(draft: PendingEntry, probe: RetainProbe): void {
     draft.retain = undefined;
     probe.drafts.push(draft);
   }

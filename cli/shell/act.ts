@@ -3,12 +3,12 @@
 import type { Invocation } from "../command.ts";
 import { checkUse } from "./check_use.ts";
 import { read } from "./reading.ts";
-import { type Action, type Request, requestFor } from "./request.ts";
-import { inSession, type Job } from "./session.ts";
+import { requestFor, type TopicAction, type TopicRequest } from "./topic_request.ts";
+import { runJob, type ShellJob } from "./job.ts";
 import { planFor, write } from "./writing.ts";
 
 /** The work for a request. A bad value is thrown here, before anything connects. */
-export function jobFor(request: Request, value: string | undefined): Job {
+export function jobFor(request: TopicRequest, value: string | undefined): ShellJob {
   if (request.action === "get" || request.action === "watch") {
     return (link, output) => read(link, request, output);
   }
@@ -17,10 +17,13 @@ export function jobFor(request: Request, value: string | undefined): Job {
 }
 
 /** Runs a command, and gives its exit code. */
-export function act(action: Action, { args: [topic, value], flags }: Invocation): Promise<number> {
+export function act(
+  action: TopicAction,
+  { args: [topic, value], flags }: Invocation,
+): Promise<number> {
   const request = requestFor(action, topic, flags);
   const job = jobFor(request, value);
-  return inSession(flags, async (link, output) => {
+  return runJob(flags, async (link, output) => {
     await checkUse(link, request);
     return job(link, output);
   });

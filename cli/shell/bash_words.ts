@@ -1,5 +1,7 @@
 /** Bash leaves quoting to its completions. This reads and writes it without expanding anything. */
 
+import { insideSingleQuotes } from "../shell_quote.ts";
+
 /** The words of an unfinished line, the last of which may be empty, and the quote left open. */
 export function splitLine(line: string): { words: string[]; quote: string } {
   const words: string[] = [];
@@ -28,7 +30,7 @@ export function splitLine(line: string): { words: string[]; quote: string } {
 function escape(text: string, quote: string): string {
   if (quote === "") return text.replace(/[^\w/.,:=@%+\-\u0080-\uffff]/g, "\\$&");
   const escaped = quote === "'"
-    ? text.replaceAll("'", "'\\''")
+    ? insideSingleQuotes(text)
     : text.replace(/["$`\\]/g, "\\$&").replaceAll("!", '"\\!"');
   // Readline takes a quote at either end for the one that opens or closes the word.
   return (escaped.startsWith(quote) ? quote : "") + escaped +

@@ -4,13 +4,13 @@ import type { Command, Completes, Flag, Flags } from "../command.ts";
 import { namedCommand, namesOf, scan } from "../words.ts";
 
 /** A word to offer. */
-export interface Candidate {
+export interface ShellCandidate {
   readonly word: string;
   readonly help?: string | null;
 }
 
 /** Finds the topics that continue a prefix, on the broker that the flags name. */
-export type TopicFinder = (prefix: string, flags: Flags) => Promise<Candidate[]>;
+export type TopicFinder = (prefix: string, flags: Flags) => Promise<ShellCandidate[]>;
 
 const HELP: Flag = { spelling: "-h, --help", help: "show the help" };
 const VERSION: Flag = { spelling: "-V, --version", help: "show the version" };
@@ -26,15 +26,18 @@ export async function candidates(
   before: readonly string[],
   typed: string,
   findTopics: TopicFinder,
-): Promise<Candidate[] | "files"> {
+): Promise<ShellCandidate[] | "files"> {
   const named = namedCommand(commands, before);
   const { command, words } = named ?? { command: fallback, words: before };
   const repl = named ? undefined : commands.find(({ name }) => name === "repl");
   const flags = [...command.flags ?? [], ...repl?.flags ?? [], HELP, ...named ? [] : [VERSION]];
   const { positions, values, awaited } = scan(words, flags);
-  const fitting = (all: Candidate[]): Candidate[] =>
+  const fitting = (all: ShellCandidate[]): ShellCandidate[] =>
     all.filter(({ word }) => word.startsWith(typed));
-  const offer = async (what: Completes | undefined, lead = ""): Promise<Candidate[] | "files"> => {
+  const offer = async (
+    what: Completes | undefined,
+    lead = "",
+  ): Promise<ShellCandidate[] | "files"> => {
     if (what === "file") return "files";
     const given = Object.fromEntries([...values].map(([flag, text]) => [keyOf(flag), text]));
     const found = what === "topic"

@@ -2,23 +2,23 @@
 
 import { hasWildcard } from "../../src/mqtt/topics.ts";
 import { quote } from "../../src/value/printable.ts";
-import { type Entry, hasRegistrar, readRegistrations } from "../listing/listed_topics.ts";
-import type { Link } from "./link.ts";
-import { note } from "./output.ts";
-import type { Request } from "./request.ts";
+import { hasRegistrar, type ListedEntry, readRegistrations } from "../listing/listed_topics.ts";
+import type { ShellLink } from "./shell_link.ts";
+import { note } from "../line_printer.ts";
+import type { TopicRequest } from "./topic_request.ts";
 
 /** Says how a topic is registered, as the start of a sentence. */
-export function registeredAs(topic: string, { behaviour, client_id }: Entry): string {
+export function registeredAs(topic: string, { behaviour, client_id }: ListedEntry): string {
   return `${quote(topic)} is registered as ${behaviour.slice(0, 20)} by ${quote(client_id)}`;
 }
 
 /** Refuses to use a property as an event or the reverse, and warns of a registration in vain. */
-export async function checkUse(link: Link, request: Request): Promise<void> {
+export async function checkUse(link: ShellLink, request: TopicRequest): Promise<void> {
   const { action, topic, isProperty, force, entry } = request;
   const needsRegistrar = entry && (entry.delete_on_unregister || "on_unregister" in entry);
   if (hasWildcard(topic) || (force && !needsRegistrar)) return;
   const registrations = await link.inTime(readRegistrations(link));
-  const find = (property: boolean): Entry | undefined =>
+  const find = (property: boolean): ListedEntry | undefined =>
     registrations.get(topic)?.find((e) => e.behaviour.startsWith(property ? "PROPERTY" : "EVENT"));
   const opposite = find(!isProperty);
   if (opposite && !find(isProperty) && !force) {

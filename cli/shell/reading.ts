@@ -4,17 +4,21 @@ import { decodeText, unreadable } from "../../src/qth/payload.ts";
 import { hasWildcard } from "../../src/mqtt/topics.ts";
 import { Tally } from "../../src/qth/tally.ts";
 import { getClock } from "../../src/time/clock.ts";
+import { within } from "../../src/time/within.ts";
 import { messageOf, printable, quote } from "../../src/value/printable.ts";
-import { compactJson, indentJson } from "./json_text.ts";
-import { atMost, DEFAULT_TIMEOUT, type Link } from "./link.ts";
-import { note, type Output } from "./output.ts";
-import type { Request } from "./request.ts";
+import { compactJson, indentJson } from "../json_text.ts";
+import { DEFAULT_TIMEOUT, type ShellLink } from "./shell_link.ts";
+import { type LinePrinter, note } from "../line_printer.ts";
+import type { TopicRequest } from "./topic_request.ts";
 import { readRetained } from "../listing/retained.ts";
 
 /** Prints a message and returns nothing, or returns why it cannot. */
-type Printer = (topic: string, payload: Uint8Array) => Error | undefined;
+type MessagePrinter = (topic: string, payload: Uint8Array) => Error | undefined;
 
-function printerFor({ topic: filter, raw, pretty }: Request, output: Output): Printer {
+function printerFor(
+  { topic: filter, raw, pretty }: TopicRequest,
+  output: LinePrinter,
+): MessagePrinter {
   const terminal = Deno.stdout.isTerminal();
   const format = (payload: Uint8Array): string | Uint8Array => {
     if (raw) return terminal ? printable(new TextDecoder().decode(payload)) : payload;
@@ -31,7 +35,7 @@ function printerFor({ topic: filter, raw, pretty }: Request, output: Output): Pr
   };
 }
 
-function missing({ topic, isProperty }: Request): string {
+function missing({ topic, isProperty }: TopicRequest): string {
   if (!isProperty) return `No event came on ${quote(topic)}`;
   return hasWildcard(topic)
     ? `No property matches ${quote(topic)}`
@@ -40,9 +44,9 @@ function missing({ topic, isProperty }: Request): string {
 
 /** Prints what is retained now, by topic. Undefined if there is nothing, or else the exit code. */
 async function printCurrent(
-  link: Link,
+  link: ShellLink,
   filter: string,
-  print: Printer,
+  print: MessagePrinter,
 ): Promise<number | undefined> {
   const values = await link.inTime(readRetained(link, filter));
   if (values.size === 0) return undefined;
@@ -54,7 +58,12 @@ async function printCurrent(
 }
 
 /** Prints `count` messages as they come. */
-async function follow(link: Link, request: Request, print: Printer, count: number): Promise<void> {
+async function follow(
+  link: ShellLink,
+  request: TopicRequest,
+  print: MessagePrinter,
+  count: number,
+): Promise<void> {
   const { topic: filter, isProperty, entry } = request;
   const started = Promise.withResolvers<void>();
   const finished = Promise.withResolvers<void>();
@@ -70,7 +79,7 @@ async function follow(link: Link, request: Request, print: Printer, count: numbe
     if (++printed === count) finished.resolve();
   };
   link.watch({
-    subscription: { filter, qos: 2 },
+    subscription: { filter, qos: link.qos },
     isProperty,
     writesValues: false,
     prepare: (topic, payload) => () => receive(topic, payload),
@@ -90,7 +99,7 @@ async function follow(link: Link, request: Request, print: Printer, count: numbe
         const what = printed > 0 ? `Nothing more came on ${quote(filter)}` : missing(request);
         throw new Error(`${what} after ${limit / 1000} s.`);
       }
-      await atMost(left, finished.promise);
+      await within(left, finished.promise);
     }
   } finally {
     faults.flush();
@@ -98,7 +107,11 @@ async function follow(link: Link, request: Request, print: Printer, count: numbe
 }
 
 /** Carries out `get` or `watch`, and gives the exit code. */
-export async function read(link: Link, request: Request, output: Output): Promise<number> {
+export async function read(
+  link: ShellLink,
+  request: TopicRequest,
+  output: LinePrinter,
+): Promise<number> {
   const print = printerFor(request, output);
   const { topic, isProperty, entry, count } = request;
   const justLooking = isProperty && entry === undefined && count === undefined;

@@ -4,21 +4,21 @@ import { checkSize, parseJson } from "../../src/qth/payload.ts";
 import { messageOf, printable, quote } from "../../src/value/printable.ts";
 import { UsageError } from "../command.ts";
 import { inputLines } from "../input_lines.ts";
+import { shellQuote } from "../shell_quote.ts";
 
 const decoder = new TextDecoder("utf-8", { fatal: true });
 const encoder = new TextEncoder();
 
 /** Where the text came from, which decides how a string is quoted there. */
-type Origin = "argument" | "line";
+type ValueOrigin = "argument" | "line";
 
 /** How Python and others spell JSON's words, in lower case. */
 const WORDS = new Map([["true", "true"], ["false", "false"], ["null", "null"], ["none", "null"]]);
 /** Numbers as `bc`, `date` and `sensors` print them: `.5`, `07`, `+21.0`. */
 const LOOSE_NUMBER = /^[+-]?(\d{1,15}(\.\d*)?|\.\d+)$/;
 
-function adviceOn(text: string, origin: Origin): string {
-  const typed = (json: string): string =>
-    origin === "line" ? json : `'${json.replaceAll("'", "'\\''")}'`;
+function adviceOn(text: string, origin: ValueOrigin): string {
+  const typed = (json: string): string => origin === "line" ? json : shellQuote(json);
   if (/^[[{]/.test(text)) {
     return `write it whole on one line, with keys and strings in double quotes, as in ${
       typed('{"mode": "away"}')
@@ -32,7 +32,7 @@ function adviceOn(text: string, origin: Origin): string {
 }
 
 /** The text without the space around it. Throws unless it is strict JSON; `what` names it. */
-export function checkedJson(text: string, what: string, origin: Origin, orElse = ""): string {
+export function checkedJson(text: string, what: string, origin: ValueOrigin, orElse = ""): string {
   const json = text.trim();
   let advice: string | undefined;
   try {

@@ -47,3 +47,22 @@ Deno.test("a slip is close to its command, and an ordinary topic is close to non
     assert.deepEqual(closeNames(topic, names), []);
   }
 });
+
+Deno.test("-0 and -1 are counts, except in the place of a value, and other numbers are values", () => {
+  assert.deepEqual(parsed("get", "t", "-0"), ["get", ["t"], { 0: true }]);
+  assert.deepEqual(parsed("watch", "-0p", "t"), ["watch", ["t"], { 0: true, prettyPrint: true }]);
+  assert.deepEqual(parsed("-0", "a/b"), ["", ["a/b"], { 0: true }]);
+  assert.deepEqual(parsed("set", "-r0", "t"), ["set", ["t"], { 0: true, register: true }]);
+  assert.deepEqual(parsed("set", "t", "-c", "-0"), ["set", ["t"], { count: "-0" }]);
+  for (const command of ["set", "send"]) {
+    for (const value of ["-0", "-1", "-5", "-0.5", "-10", "-1e3", "-1E3", "-0e0"]) {
+      assert.deepEqual(parsed(command, "t", value), [command, ["t", value], {}]);
+      assert.deepEqual(parsed(command, "-0", "t", value), [command, ["t", value], { 0: true }]);
+      assert.deepEqual(parsed(command, "t", value, "-0"), [command, ["t", value], { 0: true }]);
+      assert.deepEqual(parsed(command, "t", "-U", value), [command, ["t"], {
+        onUnregister: value,
+      }]);
+      assert.deepEqual(parsed("a/b", value), ["", ["a/b", value], {}]);
+    }
+  }
+});

@@ -2,20 +2,24 @@
 
 import { randomSuffix } from "../../../src/qth/client_id.ts";
 import { mqttConnector } from "../../../src/mqtt/connect.ts";
+import { resolveSettings } from "../../../src/mqtt/settings.ts";
 import { logStatus } from "../../../src/mqtt/status.ts";
 import { checkSize, unreadable } from "../../../src/qth/payload.ts";
-import { untilSignalled } from "../../../src/qth/runner.ts";
 import { checkFilter, checkTopic } from "../../../src/mqtt/topics.ts";
 import { asUsage, type Invocation } from "../../command.ts";
 import { connectionOptions } from "../../connection_flags.ts";
 import { formatEntry, type LogEntry } from "../../recording/entry.ts";
 import { Recorder } from "../../recording/recorder.ts";
-import { note, Output } from "../../shell/output.ts";
+import { LinePrinter, note } from "../../line_printer.ts";
+import { onEndSignal } from "../../signals.ts";
 
 export async function main({ args, flags }: Invocation): Promise<number> {
   asUsage(() => args.forEach(checkFilter));
   const clientId = `qth-yarp-record-${randomSuffix()}`;
-  const session = { clientId, options: connectionOptions(flags) };
+  const options = connectionOptions(flags);
+  const { qos } = asUsage(() => resolveSettings(options));
+  const session = { clientId, qos, options };
+  let hasGaps = false;
   const ended = Promise.withResolvers<void>();
   let failure: unknown;
   const fail = (error: unknown): void => {
@@ -23,7 +27,7 @@ export async function main({ args, flags }: Invocation): Promise<number> {
     if (!(error instanceof Deno.errors.BrokenPipe)) failure ??= error;
     ended.resolve();
   };
-  const output = new Output(fail);
+  const output = new LinePrinter(fail);
 
   function write(entry: LogEntry): void {
     if (args.length === 0 && entry.topic.startsWith("meta/")) return;
@@ -40,6 +44,7 @@ export async function main({ args, flags }: Invocation): Promise<number> {
   const recorder = asUsage(() =>
     new Recorder(
       args.length > 0 ? args : ["#"],
+      qos,
       (listener, onStatus) =>
         mqttConnector({ onStatus: (status) => (onStatus(status), logStatus(status)) })(
           session,
@@ -48,13 +53,18 @@ export async function main({ args, flags }: Invocation): Promise<number> {
       {
         entry: write,
         started: () => note("Recording. Press Ctrl-C to stop."),
+        missed(reason) {
+          hasGaps = true;
+          note(`The log is incomplete. ${reason}`);
+        },
         refused: (reason) => fail(new Error(reason)),
       },
     )
   );
-  await Promise.race([untilSignalled(), ended.promise]);
+  using _signals = onEndSignal(() => ended.resolve(), { ignoreTerminal: true });
+  await ended.promise;
   await recorder.close();
   await output.flush();
   if (failure) throw failure;
-  return 0;
+  return hasGaps ? 1 : 0;
 }

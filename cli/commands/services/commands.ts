@@ -30,7 +30,7 @@ export const SERVICE_COMMANDS: readonly Command[] = [
       "qth-yarp broker",
       "qth-yarp broker --data ~/qth --host 0.0.0.0 --username house --password-file ~/qth.secret",
     ],
-    load: () => import("./broker.ts"),
+    load: () => import("./run_broker.ts"),
   },
   {
     name: "registrar",
@@ -39,7 +39,7 @@ export const SERVICE_COMMANDS: readonly Command[] = [
       "that leave, as they asked. A network needs one; `qth-yarp broker` has its own.",
     flags: CONNECTION_FLAGS,
     examples: ["qth-yarp registrar", "qth-yarp registrar --host hub.local"],
-    load: () => import("./registrar.ts"),
+    load: () => import("./run_registrar.ts"),
   },
   {
     name: "demo",

@@ -1,13 +1,18 @@
 import type { Argument, Command, Flag } from "../../command.ts";
 import { CONNECTION_FLAGS } from "../../connection_flags.ts";
+import type { TopicAction } from "../../shell/topic_request.ts";
 
 const topic = (help: string): Argument => ({ spelling: "<topic>", help, completes: "topic" });
-const count = (help: string): Flag => ({ spelling: "-c, --count <count>", help });
+const count = (help: string): Flag[] => [
+  { spelling: "-c, --count <count>", help },
+  { spelling: "-0", help: "the same as --count 0" },
+  { spelling: "-1", help: "the same as --count 1" },
+];
 const timeout = (help: string): Flag => ({ spelling: "-t, --timeout <duration>", help });
 
 const VALUE: Argument = {
   spelling: "[value]",
-  help: "JSON (default null), or - for one value per line of stdin",
+  help: "JSON, or - for one value per line of stdin (default: null; with -r, what is piped in)",
 };
 const BROKER_TIMEOUT = timeout("wait this long for the broker; 0 is for ever (default 5s)");
 const VALUE_TIMEOUT = timeout("wait this long for the broker and for each value; 0 is for ever");
@@ -17,7 +22,6 @@ const FORCE: Flag = {
   help: "go ahead however the topic is registered",
 };
 const READING: readonly Flag[] = [
-  { spelling: "-1", help: "the same as --count 1" },
   VALUE_TIMEOUT,
   PRETTY,
   { spelling: "--raw", help: "print payloads as they are, JSON or not" },
@@ -45,6 +49,14 @@ function registration(behaviour: string): Flag[] {
     .map((flag) => ({ ...flag, group: "Registration:" }));
 }
 
+/** The five commands that touch one topic share their code. */
+function loadAction(action: TopicAction): Command["load"] {
+  return async () => {
+    const { act } = await import("../../shell/act.ts");
+    return { main: (invocation) => act(action, invocation) };
+  };
+}
+
 export const SHELL_COMMANDS: readonly Command[] = [{
   name: "ls",
   summary: "list the topics in a directory",
@@ -66,19 +78,21 @@ export const SHELL_COMMANDS: readonly Command[] = [{
   summary: "print a property's value",
   arguments: [topic("a property, or a filter with + or #")],
   flags: [
-    count("print this many values, waiting for changes; 0 is for ever (default: the current ones)"),
+    ...count(
+      "print this many values, waiting for changes; 0 is for ever (default: the current ones)",
+    ),
     ...READING,
     ...registration("PROPERTY-N:1"),
     ...CONNECTION,
   ],
   examples: ["qth-yarp get house/temperature", "qth-yarp get -c 0 'house/#'"],
-  load: () => import("./get.ts"),
+  load: loadAction("get"),
 }, {
   name: "set",
   summary: "set a property",
   arguments: [topic("a property"), VALUE],
   flags: [
-    count("set it this many times, or take this many lines; 0 stays until interrupted"),
+    ...count("set it this many times, or take this many lines; 0 stays until interrupted"),
     ...WRITING,
     ...registration("PROPERTY-1:N"),
     ...CONNECTION,
@@ -88,38 +102,38 @@ export const SHELL_COMMANDS: readonly Command[] = [{
     `qth-yarp set house/mode '"away"'`,
     `read-sensor | qth-yarp set -r -D -d "Degrees Celsius." shed/temperature -`,
   ],
-  load: () => import("./set.ts"),
+  load: loadAction("set"),
 }, {
   name: "delete",
   summary: "delete a property",
   arguments: [topic("a property")],
   flags: [BROKER_TIMEOUT, FORCE, ...CONNECTION],
   examples: ["qth-yarp delete house/target"],
-  load: () => import("./delete.ts"),
+  load: loadAction("delete"),
 }, {
   name: "watch",
   summary: "print events as they happen",
   arguments: [topic("an event, or a filter with + or #")],
   flags: [
-    count("stop after this many events; 0 is for ever (default 0)"),
+    ...count("stop after this many events; 0 is for ever (default 0)"),
     ...READING,
     ...registration("EVENT-N:1"),
     ...CONNECTION,
   ],
   examples: ["qth-yarp watch -c 1 porch/button", "qth-yarp watch --raw '#'"],
-  load: () => import("./watch.ts"),
+  load: loadAction("watch"),
 }, {
   name: "send",
   summary: "send an event",
   arguments: [topic("an event"), VALUE],
   flags: [
-    count("send it this many times, or take this many lines; 0 is for ever"),
+    ...count("send it this many times, or take this many lines; 0 is for ever"),
     ...WRITING,
     ...registration("EVENT-1:N"),
     ...CONNECTION,
   ],
   examples: ["qth-yarp send hall/bell", "qth-yarp send --raw cmnd/lamp/POWER ON"],
-  load: () => import("./send.ts"),
+  load: loadAction("send"),
 }, {
   name: "completions",
   summary: "print a script that completes commands, flags and topics",
@@ -146,7 +160,7 @@ export const TOPIC_COMMAND: Command = {
     help: "JSON to set or send, or - for one value per line of stdin",
   }],
   flags: [
-    count("stop after this many values; 0 is for ever"),
+    ...count("stop after this many values; 0 is for ever"),
     VALUE_TIMEOUT,
     PRETTY,
     { spelling: "--raw", help: "send and print text as it is, JSON or not" },

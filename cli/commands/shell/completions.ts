@@ -3,8 +3,8 @@
 import { printable, quote } from "../../../src/value/printable.ts";
 import { type Invocation, UsageError } from "../../command.ts";
 import { replacement, splitLine } from "../../shell/bash_words.ts";
-import { type Candidate, candidates, type TopicFinder } from "../../shell/candidates.ts";
-import { SCRIPTS } from "../../shell/scripts.ts";
+import { candidates, type ShellCandidate, type TopicFinder } from "../../shell/candidates.ts";
+import { SCRIPTS } from "../../shell/completion_scripts.ts";
 import { COMMANDS } from "../all.ts";
 import { TOPIC_COMMAND } from "./commands.ts";
 
@@ -18,7 +18,7 @@ async function answer(shell: string, question: readonly string[]): Promise<strin
   const typed = words.at(-1) ?? "";
   const found = await candidates(COMMANDS, TOPIC_COMMAND, words.slice(0, -1), typed, findTopics);
   if (found === "files") return ["files"];
-  const spell = ({ word, help }: Candidate): string => {
+  const spell = ({ word, help }: ShellCandidate): string => {
     if (shell === "bash") return replacement(line, tail, word);
     return shell === "fish" && help ? `${word}\t${printable(help.slice(0, 200))}` : word;
   };

@@ -1,22 +1,23 @@
 /** `qth-yarp ls`. */
 
+import { objectOf } from "../../../src/qth/json_members.ts";
 import { printable, quote } from "../../../src/value/printable.ts";
 import { asUsage, type Invocation } from "../../command.ts";
 import {
+  type DirectoryItem,
   directoryPath,
-  type Item,
+  type DirectoryTree,
   parentOf,
   readDirectory,
-  type Tree,
 } from "../../listing/directory.ts";
-import { indentJson } from "../../shell/json_text.ts";
-import type { Link } from "../../shell/link.ts";
+import { compactJson, indentJson } from "../../json_text.ts";
+import type { ShellLink } from "../../shell/shell_link.ts";
 import { listingLines } from "../../listing/listing_text.ts";
-import { note } from "../../shell/output.ts";
+import { note } from "../../line_printer.ts";
 import { readRetained } from "../../listing/retained.ts";
-import { inSession } from "../../shell/session.ts";
+import { runJob } from "../../shell/job.ts";
 
-interface Found extends Tree {
+interface FoundDirectory extends DirectoryTree {
   /** The directory that the items are in. */
   readonly path: string;
   /** Matches the topics that are listed. */
@@ -25,10 +26,10 @@ interface Found extends Tree {
 
 /** A directory or, as with files, a single topic. */
 async function find(
-  link: Link,
+  link: ShellLink,
   text: string,
   options: { recursive: boolean; all: boolean },
-): Promise<Found> {
+): Promise<FoundDirectory> {
   const path = directoryPath(text);
   const tree = await readDirectory(link, path, options);
   const found = { ...tree, path, filter: path + (options.recursive ? "#" : "+") };
@@ -40,16 +41,18 @@ async function find(
   return { ...tree, items: own, path: parentOf(text), filter: text };
 }
 
-function asListing(items: readonly Item[]): unknown {
+/** The JSON of a listing of these items. */
+function asListing(items: readonly DirectoryItem[]): string {
+  const jsonOf = ({ entry }: DirectoryItem): string => entry.json ?? JSON.stringify(entry);
   const named = [...Map.groupBy(items, ({ name }) => name)];
-  return Object.fromEntries(named.map(([name, all]) => [name, all.map(({ entry }) => entry)]));
+  return objectOf(named.map(([name, all]) => [name, `[${all.map(jsonOf).join(",")}]`]));
 }
 
 /** Lists a directory. */
 export function main({ args: [text = ""], flags }: Invocation): Promise<number> {
   asUsage(() => directoryPath(text));
   const options = { recursive: flags.recursive === true, all: flags.all === true };
-  return inSession(flags, async (link, output) => {
+  return runJob(flags, async (link, output) => {
     const found = await link.inTime(find(link, text, options));
     const { fromRegistrar, items, path } = found;
     if (!fromRegistrar) note("No registrar is running, so these are the retained topics.");
@@ -62,9 +65,8 @@ export function main({ args: [text = ""], flags }: Invocation): Promise<number> 
     }
     const directories = [[path, items] as const, ...found.below];
     if (flags.json) {
-      const listings = directories.map(([path, items]) => [path, asListing(items)]);
-      const content = options.recursive ? Object.fromEntries(listings) : listings[0][1];
-      const json = printable(JSON.stringify(content));
+      const listings = directories.map(([path, items]) => [path, asListing(items)] as const);
+      const json = compactJson(options.recursive ? objectOf(listings) : listings[0][1]);
       output.print(flags.prettyPrint ? indentJson(json) : json);
       return 0;
     }

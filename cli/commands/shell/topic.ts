@@ -6,20 +6,20 @@ import { type Invocation, UsageError } from "../../command.ts";
 import { jobFor } from "../../shell/act.ts";
 import { registeredAs } from "../../shell/check_use.ts";
 import { readRegistrations } from "../../listing/listed_topics.ts";
-import type { Link } from "../../shell/link.ts";
-import { type Action, requestFor } from "../../shell/request.ts";
+import type { ShellLink } from "../../shell/shell_link.ts";
+import { requestFor, type TopicAction } from "../../shell/topic_request.ts";
 import { readRetained } from "../../listing/retained.ts";
-import { inSession } from "../../shell/session.ts";
+import { runJob } from "../../shell/job.ts";
 
 /** Without a value, and with one. A 1:N topic is written by its owner alone. */
-const ACTIONS = new Map<string, [Action, Action?]>([
+const ACTIONS = new Map<string, [TopicAction, TopicAction?]>([
   ["PROPERTY-1:N", ["get"]],
   ["PROPERTY-N:1", ["get", "set"]],
   ["EVENT-1:N", ["watch"]],
   ["EVENT-N:1", ["send", "send"]],
 ]);
 
-async function actionFor(link: Link, topic: string, hasValue: boolean): Promise<Action> {
+async function actionFor(link: ShellLink, topic: string, hasValue: boolean): Promise<TopicAction> {
   if (hasWildcard(topic)) return "get";
   const entries = (await readRegistrations(link)).get(topic)
     ?.filter(({ behaviour }) => ACTIONS.has(behaviour)) ?? [];
@@ -44,9 +44,9 @@ async function actionFor(link: Link, topic: string, hasValue: boolean): Promise<
 export async function main({ args: [topic, value], flags }: Invocation): Promise<number> {
   const hasValue = value !== undefined;
   requestFor(hasValue ? "set" : "get", topic, flags);
-  let action: Action | undefined;
+  let action: TopicAction | undefined;
   try {
-    return await inSession(flags, async (link, output) => {
+    return await runJob(flags, async (link, output) => {
       action = await link.inTime(actionFor(link, topic, hasValue));
       return jobFor(requestFor(action, topic, flags), value)(link, output);
     });

@@ -122,6 +122,43 @@ onBoth("leaving triggers the unregister actions, and dropping a topic does not",
   assert.deepEqual([me.on("t/event"), me.on("t/silent")], [[{ bye: 1 }], []]);
 });
 
+const SPELLINGS = [
+  "20.0",
+  "9007199254740993",
+  "-Infinity",
+  "NaN",
+  "1E400",
+  "-0",
+  '{"2": 1.50, "1": ["\\u00e9,}"]}',
+];
+
+/** A registration with each spelling as an `on_unregister`, and an entry with both actions. */
+const SPELT = `{"topics": {${
+  SPELLINGS.map((json, i) => `"t/${i}": {"behaviour": "PROPERTY-1:N", "on_unregister": ${json} }`)
+}, "t/both": {"behaviour": "PROPERTY-1:N", "on_unregister": 1, "delete_on_unregister": true}}}`;
+const AS_SPELT = Object.fromEntries(SPELLINGS.map((json, i) => [`t/${i}`, json]));
+
+onBoth("on_unregister is passed on as it was written, and deleting wins", async (me, witness) => {
+  await me.setProperty("t/both", 0);
+  await witness.publish("meta/clients/c", SPELT, { retain: true });
+  await me.leave("c");
+  await me.fence();
+  assert.deepEqual(await witness.retained("t/#"), AS_SPELT);
+});
+
+mosquittoTest("on_unregister keeps its spelling from one registrar to the next", async () => {
+  await using broker = await startMosquitto(FAST);
+  await broker.publish("t/both", "0", { retain: true });
+  await broker.publish("meta/clients/c", SPELT, { retain: true });
+  for (const leaves of [true, false]) {
+    const registrar = startRegistrar(at(broker));
+    await registrar.ready;
+    await registrar.close();
+    if (leaves) await broker.publish("meta/clients/c", "", { retain: true });
+  }
+  assert.deepEqual(await broker.retained("t/#"), AS_SPELT);
+});
+
 onBoth("a late will leaves alone the properties of a client that lives", async (me) => {
   const topics = { "t/a": DELETED, "t/b": { ...PROPERTY, on_unregister: "off" } };
   await Promise.all([me.join("old", topics), me.join("new", topics)]);
@@ -175,7 +212,6 @@ onBoth("what is malformed is logged, skipped and harmless", async (me, witness, 
       entry("bad/t", '{"behaviour":"EVENT-1:N","delete_on_unregister":"no"}'),
       /true or false/,
     ],
-    nan: [entry("bad/t", '{"behaviour":"EVENT-1:N","on_unregister":NaN}'), /NaN/],
   };
   for (const [id, [payload]] of Object.entries(cases)) {
     await witness.publish(`meta/clients/${id}`, payload, { retain: true });
@@ -186,7 +222,7 @@ onBoth("what is malformed is logged, skipped and harmless", async (me, witness, 
     assert.match(faults.find((fault) => about.test(fault)) ?? `nothing on ${id}`, reason);
   }
   assert.deepEqual(Object.keys(me.listing("")!), ["fence", "meta", "ok"]);
-  assert.equal(me.listing("ok/")!.t.length, 9);
+  assert.equal(me.listing("ok/")!.t.length, 8);
 });
 
 onBoth("no registration makes it write to reserved topics", async (me, _, faults) => {

@@ -1,5 +1,7 @@
 import assert from "node:assert/strict";
+import { tempFolder } from "../../support/folder.ts";
 import { mosquittoTest } from "../../support/mosquitto.ts";
+import { Child, CLI, cli } from "../../support/process.ts";
 import { until } from "../../support/until.ts";
 import { startHouse } from "../shell/house.ts";
 
@@ -129,3 +131,47 @@ mosquittoTest(
     assert.deepEqual(await house.retained("+"), { lamp: "2", sett: "1" });
   },
 );
+
+mosquittoTest("with -r and no value, what is piped in is written, or else null", async () => {
+  await using house = await startHouse();
+  await using seen = await house.watch("t/#");
+  using folder = tempFolder({ readings: "21\r\n22\r\n" });
+  const registered = ["-r", "-d", "Temp."];
+  await house.ok(["set", ...registered, "t/pipe"], "21\n22\n");
+  await house.ok(["send", "-0", ...registered, "t/events"], "21\n22");
+  await house.ok(["set", ...registered, "t/given", "5"], "21\n");
+  await house.ok(["set", "t/unregistered"], "21\n");
+  await house.ok(["send", "-c2", ...registered, "t/empty"], "");
+  await house.ok(["set", ...registered, "t/none"]);
+  const words = [Deno.execPath(), ...CLI, "set", ...registered, "t/file"];
+  await new Child("sh", ["-c", '"$@" < readings', "sh", ...words], {
+    env: house.env,
+    cwd: folder.path,
+  })
+    .finished();
+  await house.fails(["set", ...registered, "t/bad"], 2, /Line 1 of standard input/, "warm\n");
+  await using stays = house.launch(["set", "-0", ...registered, "t/stays"]);
+  await seen.sees("t/stays", "null");
+  assert.equal(await stays.stop("SIGINT"), 130);
+  assert.deepEqual(
+    seen.messages.map(({ topic, payload }) => `${topic.slice(2)} ${payload}`).join(),
+    "pipe 21,pipe 22,events 21,events 22,given 5,unregistered null,empty null,empty null," +
+      "none null,file 21,file 22,stays null",
+  );
+});
+
+mosquittoTest("no command goes above the user's QoS, and -U keeps its spelling", async () => {
+  await using house = await startHouse("log_type all");
+  const qos = ["--qos", "1"];
+  const env = { ...house.env, QTH_QOS: "1" };
+  await using registrar = cli(["registrar"], { env });
+  await using recorder = cli(["record", "t"], { env });
+  await Promise.all([registrar.printed(/is running/), recorder.printed(/Recording/)]);
+  await using watcher = house.launch(["get", "-0", "t", ...qos]);
+  await house.ok(["set", "t", "1", ...qos, "-r", "-d", "T.", "-U", "20.0"]);
+  await watcher.printed(/^20\.0$/m);
+  await house.ok(["delete", "t", ...qos]);
+  await house.ok(["ls", "-l", ...qos]);
+  assert.match(house.log, /Received PUBLISH .* q1, /);
+  assert.doesNotMatch(house.log, / q2, |\(QoS 2\)|Will message .*q2/);
+});

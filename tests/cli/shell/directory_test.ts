@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { visit } from "../../../cli/shell/connection.ts";
+import { visit } from "../../../cli/shell/visit.ts";
 import { completeTopic, readDirectory } from "../../../cli/listing/directory.ts";
 import { listingLines } from "../../../cli/listing/listing_text.ts";
 import { MemoryNetwork } from "../../../src/testing/network.ts";
@@ -24,8 +24,8 @@ Deno.test("malformed parts of a listing are left out, and __proto__ is just a na
       "__proto__": [{"behaviour": "EVENT-1:N", "description": {}, "client_id": 7}]}`,
   });
   const { items } = await readDirectory(source, "");
-  assert.deepEqual(items.map(({ path, entry }) => [path, entry]), [
-    ["__proto__", { behaviour: "EVENT-1:N", description: null, client_id: null }],
+  assert.deepEqual(items.map(({ path, entry }) => [path, { ...entry, json: "" }]), [
+    ["__proto__", { behaviour: "EVENT-1:N", description: null, client_id: null, json: "" }],
   ]);
 });
 

@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import * as fc from "fast-check";
-import { compactJson, indentJson } from "../../../cli/shell/json_text.ts";
+import { compactJson, indentJson } from "../../cli/json_text.ts";
 
 Deno.test("JSON is compacted and indented as JSON.stringify would, without being rebuilt", () => {
   fc.assert(

@@ -6,14 +6,14 @@ import { resolveSettings } from "../../src/mqtt/settings.ts";
 import type { Status, Trouble } from "../../src/mqtt/status.ts";
 import { ClientCore } from "../../src/qth/client_core.ts";
 import type { TopicEntry } from "../../src/qth/registration.ts";
-import { type Connector, type Outgoing, PublishError } from "../../src/mqtt/transport.ts";
-import { systemClock } from "../../src/time/clock.ts";
+import { type Connector, type Outgoing, PublishError, type QoS } from "../../src/mqtt/transport.ts";
+import { within } from "../../src/time/within.ts";
 import { onError } from "../../src/value/errors.ts";
 import { quote } from "../../src/value/printable.ts";
 import { asUsage, type Flags, textFlag, UsageError } from "../command.ts";
 import { connectionOptions } from "../connection_flags.ts";
 import { durationFlag } from "../flag_values.ts";
-import { type Connection, visit } from "./connection.ts";
+import { type ShellConnection, visit } from "./visit.ts";
 import type { Subscriber } from "../listing/retained.ts";
 
 /** How long the broker has for each step, in milliseconds, unless `--timeout` says otherwise. */
@@ -22,9 +22,11 @@ const CLOSE_PATIENCE = 2000;
 const NAME = "qth-yarp";
 
 /** A connection whose every wait has a limit. */
-export interface Link extends Subscriber {
+export interface ShellLink extends Subscriber {
   /** `--timeout` in milliseconds, if it was given. Infinity is for ever. */
   readonly timeout: number | undefined;
+  /** `--qos`, or else `QTH_QOS`, or else 2. */
+  readonly qos: QoS;
   /** Resolves once MQTT.js is in. The time until then is not the broker's. */
   readonly loaded: Promise<unknown>;
   /** Resolves once the link is up. */
@@ -39,14 +41,6 @@ export interface Link extends Subscriber {
   fail(error: unknown): void;
   /** Unregisters and disconnects. */
   close(): Promise<void>;
-}
-
-/** The outcome of a promise, or undefined if it takes more than `limit` milliseconds. */
-export function atMost<T>(limit: number, promise: Promise<T>): Promise<T | undefined> {
-  return new Promise((resolve, reject) => {
-    const cancel = systemClock.after(limit, () => resolve(undefined));
-    promise.then(resolve, reject).finally(cancel);
-  });
 }
 
 function clientIdFrom(flags: Flags): string {
@@ -65,7 +59,7 @@ function isWorthWaiting({ cause }: Trouble, wasUp: boolean, timeout: number | un
 export function openLink(
   flags: Flags,
   { failed, remark }: { failed(error: unknown): void; remark(text: string): void },
-): Link {
+): ShellLink {
   const given = durationFlag(flags, "timeout");
   const timeout = given === 0 ? Infinity : given;
   const clientId = clientIdFrom(flags);
@@ -75,7 +69,7 @@ export function openLink(
   let closed = false;
   let wasUp = false;
   let trouble: Trouble | undefined;
-  const { address } = asUsage(() => resolveSettings(options));
+  const { address, qos } = asUsage(() => resolveSettings(options));
   const onStatus = (status: Status): void => {
     trouble = status.connected ? undefined : status;
     if (closed) return;
@@ -101,15 +95,15 @@ export function openLink(
     if (error instanceof PublishError) failed(error);
     else if (!(error.cause instanceof PublishError)) remark(error.message);
   });
-  const connection = asUsage((): Connection =>
+  const connection = asUsage((): ShellConnection =>
     flags.register
-      ? new ClientCore(clientId, NAME, "A qth-yarp shell command.", 2, options, connect)
-      : visit(clientId, options, connect)
+      ? new ClientCore(clientId, NAME, "A qth-yarp shell command.", qos, options, connect)
+      : visit(clientId, { ...options, qos }, connect)
   );
 
   const inTime = async <T>(answer: Promise<T>): Promise<T> => {
     const limit = timeout ?? DEFAULT_TIMEOUT;
-    const answered = await atMost(limit, answer.then((content) => ({ content })));
+    const answered = await within(limit, answer.then((content) => ({ content })));
     if (answered) return answered.content;
     const waited = `${limit / 1000} s`;
     throw new Error(
@@ -121,6 +115,7 @@ export function openLink(
   const loaded = import("mqtt").catch(() => {}); // The transport reports a failure.
   return {
     timeout,
+    qos,
     loaded,
     inTime,
     fail: failed,
@@ -131,10 +126,10 @@ export function openLink(
     watch: (watcher) => connection.watch(watcher),
     // A job that was interrupted stops here, rather than write after the registration has gone.
     publish: (message) => closed ? new Promise(() => {}) : inTime(connection.publish(message)),
-    register: (topic, entry) => inTime(connection.register!(topic, entry, 2)),
+    register: (topic, entry) => inTime(connection.register!(topic, entry, qos)),
     async close() {
       closed = true;
-      if (isUp) await atMost(CLOSE_PATIENCE, connection.close());
+      if (isUp) await within(CLOSE_PATIENCE, connection.close());
     },
   };
 }

@@ -1,7 +1,8 @@
 /** Standard output for data, and standard error for everything else. */
 
 import { Buffer } from "node:buffer";
-import { printable } from "../../src/value/printable.ts";
+import { printable } from "../src/value/printable.ts";
+import { writeAllAsync } from "./write_all.ts";
 
 /** How far the reader of stdout may fall behind, since a broker cannot be asked to wait. */
 const MAX_BACKLOG = 256 * 1024 * 1024;
@@ -12,20 +13,8 @@ export function note(text: string): void {
   console.error("%s", `qth-yarp: ${printable(text)}`);
 }
 
-async function writeAll(bytes: Uint8Array): Promise<void> {
-  while (bytes.length > 0) {
-    try {
-      bytes = bytes.subarray(await Deno.stdout.write(bytes));
-    } catch (thrown) {
-      // Another program that shares the pipe may have made it non-blocking.
-      if (!(thrown instanceof Deno.errors.WouldBlock)) throw thrown;
-      await new Promise((resolve) => setTimeout(resolve, 5));
-    }
-  }
-}
-
 /** Writes lines to stdout without blocking, so that a slow reader does not stall the link. */
-export class Output {
+export class LinePrinter {
   #queued: Uint8Array[] = [];
   #backlog = 0;
   #writing: Promise<void> | undefined;
@@ -54,7 +43,7 @@ export class Output {
   async #drain(): Promise<void> {
     while (this.#queued.length > 0) {
       const bytes = Buffer.concat(this.#queued.splice(0));
-      await writeAll(bytes);
+      await writeAllAsync(Deno.stdout, bytes);
       this.#backlog -= bytes.length;
     }
     this.#writing = undefined;

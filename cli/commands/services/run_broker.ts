@@ -1,12 +1,12 @@
 /** `qth-yarp broker` */
 
 import { lookup } from "node:dns/promises";
-import { untilSignalled } from "../../../src/qth/runner.ts";
 import { messageOf, quote } from "../../../src/value/printable.ts";
 import type { Login } from "../../broker/mqtt_server.ts";
 import { startBroker } from "../../broker/start.ts";
 import { type Flags, type Invocation, textFlag, UsageError } from "../../command.ts";
 import { listeningPort, readPassword } from "../../connection_flags.ts";
+import { onEndSignal } from "../../signals.ts";
 
 function environment(name: string): string | undefined {
   return Deno.env.get(name) || undefined;
@@ -57,7 +57,8 @@ export async function main({ flags }: Invocation): Promise<number> {
     );
   }
   await using broker = await startBroker({ host, port, login, data });
-  const stopped = untilSignalled();
+  const stopped = Promise.withResolvers();
+  using _signals = onEndSignal(stopped.resolve, { ignoreTerminal: true });
   console.log("%s", `Listening on ${broker.url}`);
   if (login) console.log("%s", `Clients must log in as ${quote(login.username)}.`);
   console.log(
@@ -66,6 +67,6 @@ export async function main({ flags }: Invocation): Promise<number> {
       ? "Retained messages end with the broker; --data keeps them."
       : `Retained messages are kept in ${quote(data, 500)}.`,
   );
-  await stopped;
+  await stopped.promise;
   return 0;
 }

@@ -1,7 +1,7 @@
 /** JSON handled as text, so that a number too long for JavaScript keeps its digits. */
 
-import { parseJson } from "../../src/qth/payload.ts";
-import { printable } from "../../src/value/printable.ts";
+import { parseJson } from "../src/qth/payload.ts";
+import { printable } from "../src/value/printable.ts";
 
 const STRING = /"[^"\\]*(?:\\.[^"\\]*)*"/.source;
 const STRING_OR_SPACE = new RegExp(`(${STRING})|\\s+`, "gs");
@@ -28,15 +28,11 @@ export function indentJson(compact: string): string {
 
 const { rawJSON } = JSON as unknown as { rawJSON(text: string): unknown };
 
-/** Parses JSON so that `JSON.stringify` writes huge numbers back as they were. */
-export function parseKeepingDigits(text: string): unknown {
-  const content = parseJson(text);
-  try {
-    return JSON.parse(text, (_, member, context?: { source: string }) => {
-      const huge = typeof member === "number" && Math.abs(member) > Number.MAX_SAFE_INTEGER;
-      return huge ? rawJSON(context!.source) : member;
-    });
-  } catch {
-    return content; // It has one of Python's NaN and Infinity.
-  }
+/** Parses strict JSON so that `JSON.stringify` writes its numbers back as they were spelt. */
+export function parseKeepingNumbers(text: string): unknown {
+  return JSON.parse(
+    text,
+    (_, member, context?: { source: string }) =>
+      typeof member === "number" ? rawJSON(context!.source) : member,
+  );
 }

@@ -2,13 +2,13 @@
 
 import { Inbox } from "../../src/qth/inbox.ts";
 import type { TopicEntry } from "../../src/qth/registration.ts";
-import type { ConnectionOptions, Connector, Outgoing } from "../../src/mqtt/transport.ts";
+import type { ConnectionOptions, Connector, Outgoing, QoS } from "../../src/mqtt/transport.ts";
 import type { Subscriber } from "../listing/retained.ts";
 
 /** What both have. A `ClientCore` is one. */
-export interface Connection extends Subscriber {
+export interface ShellConnection extends Subscriber {
   publish(message: Outgoing): Promise<void>;
-  register?(topic: string, entry: TopicEntry, qos: 2): Promise<void>;
+  register?(topic: string, entry: TopicEntry, qos: QoS): Promise<void>;
   close(): Promise<void>;
 }
 
@@ -17,9 +17,9 @@ export function visit(
   clientId: string,
   options: ConnectionOptions,
   connect: Connector,
-): Connection {
+): ShellConnection {
   const inbox = new Inbox((_, effects) => effects(), () => false);
-  const transport = connect({ clientId, options }, {
+  const transport = connect({ clientId, qos: options.qos, options }, {
     connected: () => inbox.connected(),
     disconnected: () => inbox.disconnected(),
     message: (message, ids) => inbox.receive(message, ids),

@@ -4,15 +4,15 @@ import type { Behaviour, TopicEntry } from "../../src/qth/registration.ts";
 import { checkFilter, checkTopic } from "../../src/mqtt/topics.ts";
 import { asUsage, type Flags, textFlag, UsageError } from "../command.ts";
 import { integerFlag } from "../flag_values.ts";
-import { parseKeepingDigits } from "./json_text.ts";
+import { parseKeepingNumbers } from "../json_text.ts";
 import { checkedJson } from "./values.ts";
 
 /** What can be done with a topic. */
-export type Action = "get" | "set" | "delete" | "watch" | "send";
+export type TopicAction = "get" | "set" | "delete" | "watch" | "send";
 
 /** A checked command line. */
-export interface Request {
-  readonly action: Action;
+export interface TopicRequest {
+  readonly action: TopicAction;
   /** A filter, for `get` and `watch`. */
   readonly topic: string;
   readonly isProperty: boolean;
@@ -26,14 +26,14 @@ export interface Request {
 }
 
 /** The side that a command stands on is the "1". */
-const REGISTERS_AS: Partial<Record<Action, Behaviour>> = {
+const REGISTERS_AS: Partial<Record<TopicAction, Behaviour>> = {
   get: "PROPERTY-N:1",
   set: "PROPERTY-1:N",
   watch: "EVENT-N:1",
   send: "EVENT-1:N",
 };
 
-function entryFor(action: Action, flags: Flags): TopicEntry | undefined {
+function entryFor(action: TopicAction, flags: Flags): TopicEntry | undefined {
   const description = textFlag(flags, "description");
   const last = textFlag(flags, "onUnregister");
   const { register, deleteOnUnregister } = flags;
@@ -52,17 +52,17 @@ function entryFor(action: Action, flags: Flags): TopicEntry | undefined {
     throw new UsageError("--on-unregister and --delete-on-unregister contradict: remove one.");
   }
   const json = checkedJson(last, "The value of --on-unregister", "argument");
-  return { ...entry, on_unregister: parseKeepingDigits(json) };
+  return { ...entry, on_unregister: parseKeepingNumbers(json) };
 }
 
 /** Checks a topic and the flags that go with it. Throws a `UsageError`. */
-export function requestFor(action: Action, topic: string, flags: Flags): Request {
+export function requestFor(action: TopicAction, topic: string, flags: Flags): TopicRequest {
   const reads = action === "get" || action === "watch";
   asUsage(() => reads && !flags.register ? checkFilter(topic) : checkTopic(topic));
   if (flags.raw && flags.prettyPrint) {
     throw new UsageError("--raw and --pretty-print contradict: remove one.");
   }
-  const count = integerFlag(flags, "count", 0) ?? (flags["1"] ? 1 : undefined);
+  const count = integerFlag(flags, "count", 0) ?? [0, 1].find((digit) => flags[digit]);
   return {
     action,
     topic,

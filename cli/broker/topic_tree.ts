@@ -1,13 +1,14 @@
 /** The tree of registered topics, and the listing of each directory in it. */
 
 import { decodeJson } from "../../src/qth/payload.ts";
+import { type ParsedEntry, parseEntry } from "../../src/qth/registration.ts";
 import { isPlainObject } from "../../src/value/shape.ts";
-import { checkEntry, type Entry, type Topics } from "./registrations.ts";
-
-const SUBDIRECTORY = { behaviour: "DIRECTORY", description: "A subdirectory.", client_id: null };
+import { SUBDIRECTORY } from "../listing/directory.ts";
+import { parseListing, withClientId } from "../listing/listed_topics.ts";
+import { checkListable, type ClientTopics } from "./client_topics.ts";
 
 /** Each name in a directory, and the entry of each client that registers it. */
-type Names = Map<string, Map<string, Entry>>;
+type DirectoryNames = Map<string, Map<string, ParsedEntry>>;
 
 /** A topic's directory, which is empty or ends in a slash, and its base name. */
 function split(topic: string): [path: string, name: string] {
@@ -16,32 +17,32 @@ function split(topic: string): [path: string, name: string] {
 }
 
 /** Every registered topic. A change costs only as much as the topics of the client that made it. */
-export class Directory {
+export class TopicTree {
   /** The paths whose listing may have changed. The reader empties it. */
   readonly changed: Set<string> = new Set();
-  readonly #clients = new Map<string, Topics>();
-  readonly #paths = new Map<string, Names>();
+  readonly #clients = new Map<string, ClientTopics>();
+  readonly #paths = new Map<string, DirectoryNames>();
 
   /** The path of every directory that has something in it. */
   paths(): Iterable<string> {
     return this.#paths.keys();
   }
 
-  topicsOf(clientId: string): Topics | undefined {
+  topicsOf(clientId: string): ClientTopics | undefined {
     return this.#clients.get(clientId);
   }
 
   /** What each client that registers a topic says of it. */
-  entriesOf(topic: string): Entry[] {
+  entriesOf(topic: string): ParsedEntry[] {
     const [path, name] = split(topic);
     return [...this.#paths.get(path)?.get(name)?.values() ?? []];
   }
 
   /** Replaces a client's topics, or removes the client. */
-  set(clientId: string, topics: Topics | undefined): void {
+  set(clientId: string, topics: ClientTopics | undefined): void {
     const before = this.#clients.get(clientId);
     for (const [topic, entry] of topics ?? []) {
-      if (JSON.stringify(entry) === JSON.stringify(before?.get(topic))) continue;
+      if (entry.json === before?.get(topic)?.json) continue;
       this.#open(topic).set(clientId, entry);
     }
     for (const topic of before?.keys() ?? []) {
@@ -60,16 +61,16 @@ export class Directory {
     // Sorted, so that the text does not depend on who came first.
     const members = [...names.keys()].sort().map((name) => {
       const byClient = names.get(name)!;
-      const entries: object[] = [...byClient.keys()].sort()
-        .map((clientId) => ({ ...byClient.get(clientId), client_id: clientId }));
-      if (this.#paths.has(`${path}${name}/`)) entries.push(SUBDIRECTORY);
-      return `${JSON.stringify(name)}:${JSON.stringify(entries)}`;
+      const entries = [...byClient.keys()].sort()
+        .map((clientId) => withClientId(byClient.get(clientId)!.json, clientId));
+      if (this.#paths.has(`${path}${name}/`)) entries.push(JSON.stringify(SUBDIRECTORY));
+      return `${JSON.stringify(name)}:[${entries.join(",")}]`;
     });
     return `{${members.join(",")}}`;
   }
 
   /** A topic's entries, to be changed. The directories above it are made as needed. */
-  #open(topic: string): Map<string, Entry> {
+  #open(topic: string): Map<string, ParsedEntry> {
     const [path, name] = split(topic);
     if (!this.#paths.has(path)) {
       this.#paths.set(path, new Map());
@@ -121,15 +122,18 @@ export function sameListing(a: Uint8Array, b: Uint8Array): boolean {
 }
 
 /** The clients that listings speak of, with their topics. `listings` holds payloads by path. */
-export function listedClients(listings: ReadonlyMap<string, Uint8Array>): Map<string, Topics> {
-  const clients = new Map<string, Map<string, Entry>>();
+export function listedClients(
+  listings: ReadonlyMap<string, Uint8Array>,
+): Map<string, ClientTopics> {
+  const clients = new Map<string, Map<string, ParsedEntry>>();
   for (const [path, payload] of listings) {
-    for (const [name, entries] of readListing(payload) ?? []) {
-      for (const entry of entries) {
-        if (!isPlainObject(entry) || typeof entry.client_id !== "string") continue;
-        const topics = clients.get(entry.client_id) ?? new Map();
+    for (const [name, entries] of parseListing(payload) ?? []) {
+      for (const { client_id, json } of entries) {
+        if (client_id === null) continue;
+        const topics = clients.get(client_id) ?? new Map();
         try {
-          clients.set(entry.client_id, topics.set(path + name, checkEntry(path + name, entry)));
+          checkListable(path + name);
+          clients.set(client_id, topics.set(path + name, parseEntry(path + name, json!)));
         } catch {
           // What could not have been registered calls for no action.
         }
