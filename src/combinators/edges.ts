@@ -1,4 +1,5 @@
 import { report } from "../value/errors.ts";
+import type { EventValue } from "../value/event_value.ts";
 import { Fault } from "../value/fault.ts";
 import { describe } from "../value/faults.ts";
 import { isCallOverEvent } from "../value/fn.ts";
@@ -74,7 +75,7 @@ function edge(name: string, condition: Value, towards: boolean): Value<boolean> 
  * @param condition The Value to watch.
  * @throws {TypeError} If `condition` is not a Value.
  */
-export function risingEdge(condition: Value): Value<boolean> {
+export function risingEdge(condition: Value): EventValue<boolean> {
   return edge("risingEdge", condition, true);
 }
 
@@ -95,6 +96,6 @@ export function risingEdge(condition: Value): Value<boolean> {
  * @param condition The Value to watch.
  * @throws {TypeError} If `condition` is not a Value.
  */
-export function fallingEdge(condition: Value): Value<boolean> {
+export function fallingEdge(condition: Value): EventValue<boolean> {
   return edge("fallingEdge", condition, false);
 }

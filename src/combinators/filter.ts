@@ -1,4 +1,5 @@
 import { checkFunction } from "../value/errors.ts";
+import type { OfSameKind } from "../value/event_value.ts";
 import type { Known } from "../value/methods.ts";
 import { NoValue } from "../value/no_value.ts";
 import { quote } from "../value/printable.ts";
@@ -29,14 +30,14 @@ import { combinator, toSource } from "./inputs.ts";
 export function filter<S, Kept extends Unwrapped<S>>(
   source: S,
   rule: (content: Unwrapped<S>) => content is Kept,
-): Value<Kept>;
+): OfSameKind<S, Kept>;
 /** With `null` for a rule, `null` never passes. */
-export function filter<S>(source: S, rule: null): Value<Known<S>>;
+export function filter<S>(source: S, rule: null): OfSameKind<S, Known<S>>;
 /** With any other rule, the type of the content stays as it is. */
 export function filter<S>(
   source: S,
   rule?: ((content: Unwrapped<S>) => unknown) | NoValue | null,
-): Value<Unwrapped<S>>;
+): OfSameKind<S, Unwrapped<S>>;
 export function filter(source: unknown, rule: unknown = NoValue): Value {
   const test = (rule === NoValue ? () => true : rule ?? isTruthy) as (content: unknown) => unknown;
   checkFunction(test, "filter");

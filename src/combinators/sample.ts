@@ -1,3 +1,4 @@
+import type { EventValue } from "../value/event_value.ts";
 import { NoValue } from "../value/no_value.ts";
 import type { Unwrapped } from "../value/shape.ts";
 import { checkValue, type Value } from "../value/value.ts";
@@ -24,7 +25,7 @@ import { combinator, toSource } from "./inputs.ts";
  * @param trigger The Value that says when. Its retained value arriving at start-up fires nothing.
  * @throws {TypeError} If `trigger` is not a Value, or `source` is undefined.
  */
-export function sample<S>(source: S, trigger: Value): Value<Unwrapped<S>>;
+export function sample<S>(source: S, trigger: Value): EventValue<Unwrapped<S>>;
 export function sample(source: unknown, trigger: Value): Value {
   checkValue(trigger, "The trigger of sample");
   return combinator("sample", () => {

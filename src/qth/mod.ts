@@ -17,4 +17,5 @@ export { runForever } from "./lifecycle.ts";
 export { Empty } from "./payload.ts";
 export type { Behaviour, UnregisterOptions } from "./registration.ts";
 export type { Schema } from "./schema.ts";
+export type { Topics, Unlisted } from "./topic_types.ts";
 export type { ConnectionOptions, QoS } from "../mqtt/transport.ts";

@@ -9,8 +9,8 @@
  * type, as in `getProperty<number>(…)`, TypeScript infers nothing and `Topic` is its default, `never`.
  */
 
-import type { NoValue } from "../value/no_value.ts";
 import type { Live, Unwrapped } from "../value/shape.ts";
+import type { Value } from "../value/value.ts";
 
 /**
  * The topics of a house, each with the type of its payloads. It is empty until a script imports what
@@ -52,17 +52,17 @@ type IfListed<Checked, Unchecked> = [keyof Topics] extends [never] ? Unchecked :
 type IfNever<T, Then, Otherwise> = [T] extends [never] ? Then : Otherwise;
 
 // No argument fits any of these. Their names are what a type error shows, and `check` explains them.
-interface NeedsCodec {
-  readonly [unlisted]: "The payloads are not JSON.";
+interface NeedsCodec<Topic> {
+  readonly [unlisted]: [Topic];
 }
-interface ReadOnlyTopic {
-  readonly [unlisted]: "Only the device publishes here.";
+interface ReadOnlyTopic<Topic> {
+  readonly [unlisted]: [Topic];
 }
 interface NoSuchField<Topic> {
-  readonly [unlisted]: Topic;
+  readonly [unlisted]: [Topic];
 }
-interface NotSettable<Field> {
-  readonly [unlisted]: Field;
+interface NotSettable<Topic, Field> {
+  readonly [unlisted]: [Topic, Field];
 }
 
 type KnownTopic = keyof Topics | Unlisted;
@@ -100,15 +100,21 @@ type IsText<Topic> = Topic extends keyof Topics
   ? IfNever<Topics[Topic], false, Topics[Topic] extends Uint8Array ? true : false>
   : false;
 
+/** The options of a binding that registers its topic, which is then the script's own. */
+export type Registering = { register: true };
+
+/** The options of a binding that publishes, under which the list says nothing of its content. */
+export type Unchecked = Registering | { codec: unknown };
+
 /** The topic or filter of a binding that reads with a codec or a schema. */
-export type TopicToDecode<Topic> = IfListed<
-  IfNever<Topic, KnownTopic | Wildcard, Readable<Topic>>,
+export type TopicToDecode<Topic, Options = unknown> = IfListed<
+  Options extends Registering ? string : IfNever<Topic, KnownTopic | Wildcard, Readable<Topic>>,
   string
 >;
 
 /** The topic or filter of a binding that reads JSON. */
 export type TopicToRead<Topic> = IfListed<
-  true extends IsText<Topic> ? NeedsCodec : TopicToDecode<Topic>,
+  true extends IsText<Topic> ? NeedsCodec<Topic> : TopicToDecode<Topic>,
   string
 >;
 
@@ -118,15 +124,10 @@ type MemberOfAny<Payload, Key> = Payload extends unknown
   : never;
 
 /** The payloads of several topics. Objects become one type, in which any field may be missing. */
-type Merged<Payload, Whole = Payload> = [Payload] extends [Record<string, unknown>] ? IfNever<
-    Payload extends unknown
-      ? keyof Whole extends keyof Payload ? keyof Payload extends keyof Whole ? never : true
-      : true
-      : never,
-    Payload,
-    { [Key in KeysOfAny<Payload>]?: MemberOfAny<Payload, Key> }
-  >
+type Merged<Payload> = [KeysOfAny<Payload>] extends [keyof Payload] ? Payload
+  : [Payload] extends [Record<string, unknown>] ? AllFields<Payload>
   : Payload;
+type AllFields<Payload> = { [Key in KeysOfAny<Payload>]?: MemberOfAny<Payload, Key> };
 
 type JsonOf<Topic> = Topic extends keyof Topics ? IsText<Topic> extends true ? never : Topics[Topic]
   : never;
@@ -239,31 +240,53 @@ type ExtraFields<Given, Wanted> = unknown extends Wanted ? never
     }[keyof Given & string]
   : never;
 
-type Writable<Topic, Given> = Topic extends keyof Topics ? IsText<Topic> extends true ? NeedsCodec
+type Writable<Topic, Given> = Topic extends keyof Topics
+  ? IsText<Topic> extends true ? NeedsCodec<Topic>
   : IfNever<
     Settable<Topics[Topic]>,
-    ReadOnlyTopic,
+    ReadOnlyTopic<Topic>,
     ExtraFields<Unwrapped<Given>, Settable<Topics[Topic]>> extends infer Extra
-      ? IfNever<Extra, Topic, NotSettable<Extra>>
+      ? IfNever<Extra, Topic, NotSettable<Topic, Extra>>
       : never
   >
   : IsComputed<Topic> extends true ? Topic
   : Topic extends Closed ? KnownTopic
   : Topic;
 
-/**
- * The topic of a binding that publishes `Given`. One that is not listed is the script's own. The
- * list is named too, so that an editor offers it.
- */
+/** The topic of a binding that publishes `Given`. One that is not listed is the script's own. */
 export type TopicToWrite<Topic, Given> = IfListed<Writable<Topic, NoInfer<Given>>, string>;
 
-/** What may be published on a topic. A Value whose type nobody has stated passes. */
-export type ContentToWrite<Topic, Given> = IfListed<
-  [Topic] extends [keyof Topics] ? unknown extends Topics[Topic] ? Given
-    :
-      | Live<Settable<Topics[Topic]>>
-      | NoValue
-      | (unknown extends Unwrapped<Given> ? Given : never)
-    : Given,
+/**
+ * Tells TypeScript the type of each field while `Topic` is still being inferred, which a conditional
+ * type cannot, as `{ state: press.map(() => "TOGGLE") }` needs. Once `Topic` is known, it is `never`.
+ */
+type FieldHints<Topic> =
+  & { [Key in keyof JsonOf<Topic> & string]?: Value<MemberOfAny<JsonOf<Topic>, Key>> }
+  & (Topic extends string ? never : unknown);
+
+/**
+ * What a topic takes, or else `Passing`. Naming the topic's type here is what keeps `"ON"` from
+ * being widened to `string` in an argument such as `on.map(() => ({ state: "ON" }))`. While that
+ * argument is typed, `Given` is still `unknown`, and `Passing` must not be, or it would hide the rest.
+ */
+type Accepted<Topic, Given, Passing> = IfListed<
+  | ([Topic] extends [keyof Topics]
+    ? unknown extends Topics[Topic] ? Given : Live<Settable<Topics[Topic]>> | Passing
+    : Given)
+  | FieldHints<NoInfer<Topic>>,
   Given
+>;
+
+/** What may be published on a topic. A Value whose type nobody has stated passes. */
+export type ContentToWrite<Topic, Given> = Accepted<
+  Topic,
+  Given,
+  Given extends Value ? unknown extends Unwrapped<Given> ? Given : never : never
+>;
+
+/** Any content, for the overload that takes {@linkcode Unchecked} options and is tried first. */
+export type UncheckedContent<Topic, Given> = Accepted<
+  Topic,
+  Given,
+  unknown extends Given ? never : Given
 >;

@@ -1,6 +1,7 @@
 import { Lazy } from "../../value/node.ts";
 import type { Value } from "../../value/value.ts";
 import { checkFilter } from "../../mqtt/topics.ts";
+import type { ContentOf, TopicToDecode, TopicToRead } from "../topic_types.ts";
 import { type BindingOptions, type Decoded, prepare, type Role, type Typed } from "./binding.ts";
 import { followTopics } from "./states.ts";
 
@@ -26,15 +27,18 @@ const ROLE: Role = { name: "getProperties", kind: "PROPERTY", needs: ["decode"],
  * @param options See {@linkcode BindingOptions}.
  * @throws {TypeError} If the filter or an option is bad.
  */
-export function getProperties<Options extends BindingOptions & Typed>(
-  filter: string,
+export function getProperties<
+  Options extends BindingOptions & Typed,
+  Filter extends string = never,
+>(
+  filter: TopicToDecode<Filter>,
   options: Options,
 ): Value<Record<string, Decoded<Options>>>;
-/** Without a codec or a schema, the type of the contents is yours to state. */
-export function getProperties<T = unknown>(
-  filter: string,
+/** Without a codec or a schema, the contents have the type of the house's topics, or yours. */
+export function getProperties<T = unknown, Filter extends string = never>(
+  filter: TopicToRead<Filter>,
   options?: BindingOptions,
-): Value<Record<string, T>>;
+): Value<Record<string, ContentOf<Filter, T>>>;
 export function getProperties(filter: string, options: BindingOptions = {}): Value {
   checkFilter(filter);
   return followTopics(prepare(filter, ROLE, options), {

@@ -4,6 +4,13 @@ import { Value } from "../../value/value.ts";
 import { unwritable } from "../payload.ts";
 import { getRunner } from "../runner.ts";
 import { checkTopic } from "../../mqtt/topics.ts";
+import type {
+  ContentOf,
+  ContentOrInitial,
+  Registering,
+  TopicToDecode,
+  TopicToRead,
+} from "../topic_types.ts";
 import {
   type Decoded,
   prepare,
@@ -53,29 +60,51 @@ const ROLE: Role = {
  * @param options See {@linkcode GetPropertyOptions}.
  * @throws {TypeError} If the topic is empty or has a wildcard, or an option is bad.
  */
-export function getProperty<Options extends GetPropertyOptions & Typed, Initial>(
-  topic: string,
+export function getProperty<
+  Options extends GetPropertyOptions & Typed,
+  Initial,
+  Topic extends string = never,
+>(
+  topic: TopicToDecode<Topic, Options>,
   initialValue: Initial,
   options: Options,
 ): Value<Decoded<Options> | (Initial extends Decoded<Options> | symbol ? never : Initial)>;
-/** Without an initial value, the content is `null` until the property arrives. */
+/** A script may register a property that the house does not have yet. */
 export function getProperty<T = unknown>(
   topic: string,
-  initialValue?: null | undefined, // A bare `null` would make TypeScript try this overload first.
-  options?: GetPropertyOptions,
+  initialValue: null | undefined,
+  options: GetPropertyOptions & Registering,
 ): Value<T | null>;
-/** With `NoValue`, the type of the content is yours to state. */
+/** A registered property without an initial value has the type that you state. */
 export function getProperty<T = unknown>(
   topic: string,
   initialValue: NoValue,
-  options?: GetPropertyOptions,
+  options: GetPropertyOptions & Registering,
 ): Value<T>;
-/** The content has the type of the initial value. */
+/** A registered property has the type of its initial value. */
 export function getProperty<T = unknown>(
   topic: string,
   initialValue: T | NoValue,
-  options?: GetPropertyOptions,
+  options: GetPropertyOptions & Registering,
 ): Value<T>;
+/** Without an initial value, the content is `null` until the property arrives. */
+export function getProperty<T = unknown, Topic extends string = never>(
+  topic: TopicToRead<Topic>,
+  initialValue?: null | undefined, // A bare `null` would make TypeScript try this overload first.
+  options?: GetPropertyOptions,
+): Value<ContentOf<Topic, T> | null>;
+/** With `NoValue`, the content has the type that the house's topics give it, or that you state. */
+export function getProperty<T = unknown, Topic extends string = never>(
+  topic: TopicToRead<Topic>,
+  initialValue: NoValue,
+  options?: GetPropertyOptions,
+): Value<ContentOf<Topic, T>>;
+/** The content has the type of the initial value, and any that the house's topics give it. */
+export function getProperty<T = unknown, Topic extends string = never>(
+  topic: TopicToRead<Topic>,
+  initialValue: T | NoValue,
+  options?: GetPropertyOptions,
+): Value<ContentOrInitial<Topic, T>>;
 export function getProperty(
   topic: string,
   initialValue: unknown = null,

@@ -6,6 +6,7 @@ import { quote } from "../../value/printable.ts";
 import type { Handle } from "../../value/scope.ts";
 import { hasValues, type Unwrapped } from "../../value/shape.ts";
 import { checkTopic } from "../../mqtt/topics.ts";
+import type { ContentToWrite, TopicToWrite, Unchecked, UncheckedContent } from "../topic_types.ts";
 import { prepare, REGISTER_OPTIONS, type RegisterOptions, type Role } from "./binding.ts";
 import { drain, send } from "./sink.ts";
 
@@ -44,11 +45,18 @@ const ROLE: Role = {
  * @throws {TypeError} If the topic is empty or has a wildcard, `value` is a constant, or an option
  * is bad.
  */
-export function sendEvent<V>(
-  topic: string,
-  value: V,
-  options: SendEventOptions<NoInfer<Unwrapped<V>>> = {},
-): Handle {
+export function sendEvent<V, Topic extends string = string>(
+  topic: Topic,
+  value: UncheckedContent<Topic, V>,
+  options: SendEventOptions<NoInfer<Unwrapped<V>>> & Unchecked,
+): Handle;
+/** On one of the house's topics, the content must fit what is published there. */
+export function sendEvent<V, Topic extends string = string>(
+  topic: TopicToWrite<Topic, V>,
+  value: ContentToWrite<Topic, V>,
+  options?: SendEventOptions<NoInfer<Unwrapped<V>>>,
+): Handle;
+export function sendEvent(topic: string, value: unknown, options: SendEventOptions = {}): Handle {
   checkTopic(topic);
   if (!hasValues(value)) {
     throw new TypeError(

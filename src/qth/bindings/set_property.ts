@@ -3,6 +3,7 @@ import { quote } from "../../value/printable.ts";
 import { type Handle, handle } from "../../value/scope.ts";
 import type { Unwrapped } from "../../value/shape.ts";
 import { checkTopic } from "../../mqtt/topics.ts";
+import type { ContentToWrite, TopicToWrite, Unchecked, UncheckedContent } from "../topic_types.ts";
 import { prepare, REGISTER_OPTIONS, type RegisterOptions, type Role } from "./binding.ts";
 import { drainLatest, send } from "./sink.ts";
 
@@ -46,10 +47,21 @@ const ROLE: Role = {
  * @returns A handle. Disposing of it stops the writes and drops the registration, but deletes nothing.
  * @throws {TypeError} If the topic is empty or has a wildcard, or an option is bad.
  */
-export function setProperty<V>(
+export function setProperty<V, Topic extends string = string>(
+  topic: Topic,
+  value: UncheckedContent<Topic, V>,
+  options: SetPropertyOptions<NoInfer<Unwrapped<V>>> & Unchecked,
+): Handle;
+/** On one of the house's topics, the content must fit what is published there. */
+export function setProperty<V, Topic extends string = string>(
+  topic: TopicToWrite<Topic, V>,
+  value: ContentToWrite<Topic, V>,
+  options?: SetPropertyOptions<NoInfer<Unwrapped<V>>>,
+): Handle;
+export function setProperty(
   topic: string,
-  value: V,
-  options: SetPropertyOptions<NoInfer<Unwrapped<V>>> = {},
+  value: unknown,
+  options: SetPropertyOptions = {},
 ): Handle {
   checkTopic(topic);
   if (value === undefined) throw new TypeError(`setProperty needs a value for ${quote(topic)}.`);

@@ -1,6 +1,8 @@
+import type { EventValue } from "../../value/event_value.ts";
 import { IS_EVENT } from "../../value/node.ts";
 import { nodeOf, Value } from "../../value/value.ts";
 import { checkFilter } from "../../mqtt/topics.ts";
+import type { ContentOf, Registering, TopicToDecode, TopicToRead } from "../topic_types.ts";
 import {
   type BindingOptions,
   type Decoded,
@@ -62,12 +64,20 @@ function watch(
  * @param options See {@linkcode WatchEventOptions}.
  * @throws {TypeError} If the topic or an option is bad.
  */
-export function watchEvent<Options extends WatchEventOptions & Typed>(
-  topic: string,
+export function watchEvent<Options extends WatchEventOptions & Typed, Topic extends string = never>(
+  topic: TopicToDecode<Topic, Options>,
   options: Options,
-): Value<Decoded<Options>>;
-/** Without a codec or a schema, the type of the payload is yours to state. */
-export function watchEvent<T = unknown>(topic: string, options?: WatchEventOptions): Value<T>;
+): EventValue<Decoded<Options>>;
+/** A script may register an event that the house does not have yet. */
+export function watchEvent<T = unknown>(
+  topic: string,
+  options: WatchEventOptions & Registering,
+): EventValue<T>;
+/** Without a codec or a schema, the payload has the type of the house's topic, or yours. */
+export function watchEvent<T = unknown, Topic extends string = never>(
+  topic: TopicToRead<Topic>,
+  options?: WatchEventOptions,
+): EventValue<ContentOf<Topic, T>>;
 export function watchEvent(topic: string, options: WatchEventOptions = {}): Value {
   return watch("watchEvent", topic, options, [...REGISTER_OPTIONS, "share"], (content) => content);
 }
@@ -90,15 +100,18 @@ export function watchEvent(topic: string, options: WatchEventOptions = {}): Valu
  * @param options See {@linkcode WatchEventsOptions}.
  * @throws {TypeError} If the filter or an option is bad.
  */
-export function watchEvents<Options extends WatchEventsOptions & Typed>(
-  filter: string,
+export function watchEvents<
+  Options extends WatchEventsOptions & Typed,
+  Filter extends string = never,
+>(
+  filter: TopicToDecode<Filter>,
   options: Options,
-): Value<{ topic: string; value: Decoded<Options> }>;
-/** Without a codec or a schema, the type of the payloads is yours to state. */
-export function watchEvents<T = unknown>(
-  filter: string,
+): EventValue<{ topic: string; value: Decoded<Options> }>;
+/** Without a codec or a schema, the payloads have the type of the house's topics, or yours. */
+export function watchEvents<T = unknown, Filter extends string = never>(
+  filter: TopicToRead<Filter>,
   options?: WatchEventsOptions,
-): Value<{ topic: string; value: T }>;
+): EventValue<{ topic: string; value: ContentOf<Filter, T> }>;
 export function watchEvents(filter: string, options: WatchEventsOptions = {}): Value {
   return watch("watchEvents", filter, options, ["share"], (value, topic) => ({ topic, value }));
 }
