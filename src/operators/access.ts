@@ -3,7 +3,12 @@
 import { toFunction } from "./contents/collections.ts";
 import { attributeOf, itemAt, sliceOf } from "./contents/members.ts";
 import { instantaneous, operator } from "./define.ts";
-import type { Call, Getattr, Getitem, Slice } from "./signatures.ts";
+import type {
+  CallOperator,
+  GetattrOperator,
+  GetitemOperator,
+  SliceOperator,
+} from "./signatures.ts";
 
 /**
  * `items[key]`. A negative index counts from the end. A key that is not there is a reported error.
@@ -15,8 +20,12 @@ import type { Call, Getattr, Getitem, Slice } from "./signatures.ts";
  *
  * assert.equal(getitem(new Value([18, 19, 21]), -1).value, 21);
  * ```
+ *
+ * @param items Text, an array, an object or a Map.
+ * @param key An index or a key.
+ * @throws {TypeError} If the number of operands is wrong. Bad content is reported to `onError`.
  */
-export const getitem: Getitem = operator("getitem", itemAt);
+export const getitem: GetitemOperator = operator("getitem", itemAt);
 
 /**
  * {@linkcode getitem} as an event.
@@ -45,8 +54,14 @@ export const instantaneousGetitem: typeof getitem = instantaneous(getitem);
  *
  * assert.equal(slice(new Value("kitchen"), 0, -4).value, "kit");
  * ```
+ *
+ * @param items Text or an array.
+ * @param start The first index.
+ * @param stop The index to stop before.
+ * @param step Any integer but 0. Default: 1.
+ * @throws {TypeError} If the number of operands is wrong. Bad content is reported to `onError`.
  */
-export const slice: Slice = operator("slice", sliceOf, { operands: [1, 4] });
+export const slice: SliceOperator = operator("slice", sliceOf, { operands: [1, 4] });
 
 /**
  * {@linkcode slice} as an event.
@@ -75,8 +90,13 @@ export const instantaneousSlice: typeof slice = instantaneous(slice);
  *
  * assert.equal(getattr(new Value({ battery: 80 }), "battery").value, 80);
  * ```
+ *
+ * @param object Any content.
+ * @param name The key or property.
+ * @param fallback The result if it is not there.
+ * @throws {TypeError} If the number of operands is wrong. Bad content is reported to `onError`.
  */
-export const getattr: Getattr = operator("getattr", attributeOf, {
+export const getattr: GetattrOperator = operator("getattr", attributeOf, {
   operands: [2, 3],
   skips: "nothing",
 });
@@ -107,8 +127,12 @@ export const instantaneousGetattr: typeof getattr = instantaneous(getattr);
  *
  * assert.equal(call(new Value(Math.sqrt), 9).value, 3);
  * ```
+ *
+ * @param f A function.
+ * @param args Its arguments.
+ * @throws {TypeError} If the number of operands is wrong. Bad content is reported to `onError`.
  */
-export const call: Call = operator("call", (f, ...args) => toFunction(f)(...args), {
+export const call: CallOperator = operator("call", (f, ...args) => toFunction(f)(...args), {
   operands: [1, Infinity],
 });
 

@@ -4,7 +4,7 @@ import type { Numeric, Sequence } from "../value/methods.ts";
 import { power, toNumber } from "./contents/numbers.ts";
 import { matrixProduct, plus, times } from "./contents/sequences.ts";
 import { instantaneous, operator } from "./define.ts";
-import type { Binary, Joining, Matmul, Mul } from "./signatures.ts";
+import type { BinaryOperator, JoiningOperator, MatmulOperator, MulOperator } from "./signatures.ts";
 
 /**
  * `a + b`: adds numbers, or joins two texts or two arrays.
@@ -16,8 +16,12 @@ import type { Binary, Joining, Matmul, Mul } from "./signatures.ts";
  *
  * assert.equal(add(new Value(19), 273.15).value, 292.15);
  * ```
+ *
+ * @param a A number, text or an array.
+ * @param b One of the same kind.
+ * @throws {TypeError} If the number of operands is wrong. Bad content is reported to `onError`.
  */
-export const add: Joining<Numeric | Sequence> = operator("add", plus, { skips: "missing" });
+export const add: JoiningOperator<Numeric | Sequence> = operator("add", plus, { skips: "missing" });
 
 /**
  * {@linkcode add} as an event.
@@ -45,8 +49,12 @@ export const instantaneousAdd: typeof add = instantaneous(add);
  *
  * assert.equal(sub(new Value(21), 1.5).value, 19.5);
  * ```
+ *
+ * @param a A number.
+ * @param b The number to take away.
+ * @throws {TypeError} If the number of operands is wrong. Bad content is reported to `onError`.
  */
-export const sub: Binary<number> = operator("sub", (a, b) => toNumber(a) - toNumber(b), {
+export const sub: BinaryOperator<number> = operator("sub", (a, b) => toNumber(a) - toNumber(b), {
   skips: "missing",
 });
 
@@ -76,8 +84,12 @@ export const instantaneousSub: typeof sub = instantaneous(sub);
  *
  * assert.equal(mul(new Value(230), 2).value, 460);
  * ```
+ *
+ * @param a A number, text or an array.
+ * @param b A number, or what `a` is to repeat.
+ * @throws {TypeError} If the number of operands is wrong. Bad content is reported to `onError`.
  */
-export const mul: Mul = operator("mul", times, { skips: "missing" });
+export const mul: MulOperator = operator("mul", times, { skips: "missing" });
 
 /**
  * {@linkcode mul} as an event.
@@ -105,8 +117,12 @@ export const instantaneousMul: typeof mul = instantaneous(mul);
  *
  * assert.deepEqual(matmul(new Value([[1, 2], [3, 4]]), [10, 1]).value, [12, 34]);
  * ```
+ *
+ * @param a A matrix or a vector.
+ * @param b One with as many rows as `a` has columns.
+ * @throws {TypeError} If the number of operands is wrong. Bad content is reported to `onError`.
  */
-export const matmul: Matmul = operator("matmul", matrixProduct, { skips: "missing" });
+export const matmul: MatmulOperator = operator("matmul", matrixProduct, { skips: "missing" });
 
 /**
  * {@linkcode matmul} as an event.
@@ -134,8 +150,12 @@ export const instantaneousMatmul: typeof matmul = instantaneous(matmul);
  *
  * assert.equal(pow(new Value(2), 10).value, 1024);
  * ```
+ *
+ * @param a The base.
+ * @param b The exponent.
+ * @throws {TypeError} If the number of operands is wrong. Bad content is reported to `onError`.
  */
-export const pow: Binary<number> = operator("pow", power, { skips: "missing" });
+export const pow: BinaryOperator<number> = operator("pow", power, { skips: "missing" });
 
 /**
  * {@linkcode pow} as an event.

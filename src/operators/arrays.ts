@@ -5,7 +5,12 @@ import { mapItems, zipItems } from "./contents/collections.ts";
 import { sort } from "./contents/order.ts";
 import { join } from "./contents/sequences.ts";
 import { instantaneous, operator } from "./define.ts";
-import type { Joining, MapItems, Sorted, Zip } from "./signatures.ts";
+import type {
+  JoiningOperator,
+  MapItemsOperator,
+  SortedOperator,
+  ZipOperator,
+} from "./signatures.ts";
 
 /**
  * Joins two texts or two arrays. Unlike `add`, it refuses numbers.
@@ -17,8 +22,12 @@ import type { Joining, MapItems, Sorted, Zip } from "./signatures.ts";
  *
  * assert.deepEqual(concat(new Value([1]), [2, 3]).value, [1, 2, 3]);
  * ```
+ *
+ * @param a Text or an array.
+ * @param b One of the same kind.
+ * @throws {TypeError} If the number of operands is wrong. Bad content is reported to `onError`.
  */
-export const concat: Joining<Sequence> = operator("concat", join, { skips: "missing" });
+export const concat: JoiningOperator<Sequence> = operator("concat", join, { skips: "missing" });
 
 /**
  * {@linkcode concat} as an event.
@@ -46,8 +55,12 @@ export const instantaneousConcat: typeof concat = instantaneous(concat);
  *
  * assert.deepEqual(sorted(new Value([10, 9, 100])).value, [9, 10, 100]);
  * ```
+ *
+ * @param items Text, an array, an object or another collection.
+ * @param options `key` gives what an item is ordered by, and `reverse` puts the greatest first.
+ * @throws {TypeError} If the number of operands is wrong. Bad content is reported to `onError`.
  */
-export const sorted: Sorted = operator("sorted", sort, { operands: [1, 2] });
+export const sorted: SortedOperator = operator("sorted", sort, { operands: [1, 2] });
 
 /**
  * {@linkcode sorted} as an event.
@@ -76,8 +89,12 @@ export const instantaneousSorted: typeof sorted = instantaneous(sorted);
  *
  * assert.deepEqual(map((n) => n * 10, new Value([1, 2])).value, [10, 20]);
  * ```
+ *
+ * @param f Gets one item of each collection, and no index.
+ * @param collections One or more.
+ * @throws {TypeError} If the number of operands is wrong. Bad content is reported to `onError`.
  */
-export const map: MapItems = operator("map", mapItems, { operands: [2, Infinity] });
+export const map: MapItemsOperator = operator("map", mapItems, { operands: [2, Infinity] });
 
 /**
  * {@linkcode map} as an event.
@@ -106,8 +123,11 @@ export const instantaneousMap: typeof map = instantaneous(map);
  *
  * assert.deepEqual(zip(new Value(["hall", "loft"]), [19, 16]).value, [["hall", 19], ["loft", 16]]);
  * ```
+ *
+ * @param collections Any number of them, and then perhaps the options.
+ * @throws {TypeError} If the number of operands is wrong. Bad content is reported to `onError`.
  */
-export const zip: Zip = operator("zip", zipItems, { operands: [0, Infinity] });
+export const zip: ZipOperator = operator("zip", zipItems, { operands: [0, Infinity] });
 
 /**
  * {@linkcode zip} as an event.

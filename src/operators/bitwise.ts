@@ -3,7 +3,7 @@
 import type { Numeric } from "../value/methods.ts";
 import { bitAnd, bitNot, bitOr, bitXor, shiftLeft, shiftRight } from "./contents/bits.ts";
 import { instantaneous, operator } from "./define.ts";
-import type { Binary, Bitwise, Unary } from "./signatures.ts";
+import type { BinaryOperator, BitwiseOperator, UnaryOperator } from "./signatures.ts";
 
 /**
  * `a & b`: a boolean of two booleans, or else the bits that both integers have. With one `false`,
@@ -16,8 +16,12 @@ import type { Binary, Bitwise, Unary } from "./signatures.ts";
  *
  * assert.equal(and(new Value(0b110), 0b011).value, 0b010);
  * ```
+ *
+ * @param a A boolean or an integer.
+ * @param b Likewise.
+ * @throws {TypeError} If the number of operands is wrong. Bad content is reported to `onError`.
  */
-export const and: Bitwise<Numeric> = operator("and", bitAnd, { skips: "nothing" });
+export const and: BitwiseOperator<Numeric> = operator("and", bitAnd, { skips: "nothing" });
 
 /**
  * {@linkcode and} as an event.
@@ -46,8 +50,12 @@ export const instantaneousAnd: typeof and = instantaneous(and);
  *
  * assert.equal(or(new Value(true), false).value, true);
  * ```
+ *
+ * @param a A boolean, an integer or an object.
+ * @param b One of the same kind.
+ * @throws {TypeError} If the number of operands is wrong. Bad content is reported to `onError`.
  */
-export const or: Bitwise<Numeric | Record<string, unknown>> = operator("or", bitOr, {
+export const or: BitwiseOperator<Numeric | Record<string, unknown>> = operator("or", bitOr, {
   skips: "nothing",
 });
 
@@ -77,8 +85,12 @@ export const instantaneousOr: typeof or = instantaneous(or);
  *
  * assert.equal(xor(new Value(0b110), 0b011).value, 0b101);
  * ```
+ *
+ * @param a A boolean or an integer.
+ * @param b Likewise.
+ * @throws {TypeError} If the number of operands is wrong. Bad content is reported to `onError`.
  */
-export const xor: Bitwise<Numeric> = operator("xor", bitXor);
+export const xor: BitwiseOperator<Numeric> = operator("xor", bitXor);
 
 /**
  * {@linkcode xor} as an event.
@@ -106,8 +118,11 @@ export const instantaneousXor: typeof xor = instantaneous(xor);
  *
  * assert.equal(invert(new Value(5)).value, -6);
  * ```
+ *
+ * @param a An integer.
+ * @throws {TypeError} If the number of operands is wrong. Bad content is reported to `onError`.
  */
-export const invert: Unary<Numeric, number> = operator("invert", bitNot);
+export const invert: UnaryOperator<Numeric, number> = operator("invert", bitNot);
 
 /**
  * {@linkcode invert} as an event.
@@ -135,8 +150,11 @@ export const instantaneousInvert: typeof invert = instantaneous(invert);
  *
  * assert.equal(inv(new Value(0)).value, -1);
  * ```
+ *
+ * @param a An integer.
+ * @throws {TypeError} If the number of operands is wrong. Bad content is reported to `onError`.
  */
-export const inv: Unary<Numeric, number> = operator("inv", bitNot);
+export const inv: UnaryOperator<Numeric, number> = operator("inv", bitNot);
 
 /**
  * {@linkcode inv} as an event.
@@ -164,8 +182,12 @@ export const instantaneousInv: typeof inv = instantaneous(inv);
  *
  * assert.equal(lshift(new Value(1), 40).value, 2 ** 40);
  * ```
+ *
+ * @param a An integer.
+ * @param b How many bits, 0 or more.
+ * @throws {TypeError} If the number of operands is wrong. Bad content is reported to `onError`.
  */
-export const lshift: Binary<number> = operator("lshift", shiftLeft, { skips: "missing" });
+export const lshift: BinaryOperator<number> = operator("lshift", shiftLeft, { skips: "missing" });
 
 /**
  * {@linkcode lshift} as an event.
@@ -193,8 +215,12 @@ export const instantaneousLshift: typeof lshift = instantaneous(lshift);
  *
  * assert.equal(rshift(new Value(0xff00), 8).value, 0xff);
  * ```
+ *
+ * @param a An integer.
+ * @param b How many bits, 0 or more.
+ * @throws {TypeError} If the number of operands is wrong. Bad content is reported to `onError`.
  */
-export const rshift: Binary<number> = operator("rshift", shiftRight, { skips: "missing" });
+export const rshift: BinaryOperator<number> = operator("rshift", shiftRight, { skips: "missing" });
 
 /**
  * {@linkcode rshift} as an event.

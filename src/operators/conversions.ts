@@ -4,7 +4,12 @@ import type { Numeric } from "../value/methods.ts";
 import { roundHalfEven, toInteger } from "./contents/numbers.ts";
 import { toComplex, toFloat, toInt } from "./contents/parsing.ts";
 import { instantaneous, operator } from "./define.ts";
-import type { Int, MakeComplex, Round, Unary } from "./signatures.ts";
+import type {
+  IntOperator,
+  MakeComplexOperator,
+  RoundOperator,
+  UnaryOperator,
+} from "./signatures.ts";
 
 /**
  * A number without its fraction, or the integer that text spells in `base` (10 by default).
@@ -16,8 +21,12 @@ import type { Int, MakeComplex, Round, Unary } from "./signatures.ts";
  *
  * assert.equal(int(new Value("ff"), 16).value, 255);
  * ```
+ *
+ * @param a A number or text.
+ * @param base From 2 to 36, or 0 to go by a prefix such as `0x`. Only for text.
+ * @throws {TypeError} If the number of operands is wrong. Bad content is reported to `onError`.
  */
-export const int: Int = operator("int", toInt, { operands: [1, 2], skips: "missing" });
+export const int: IntOperator = operator("int", toInt, { operands: [1, 2], skips: "missing" });
 
 /**
  * {@linkcode int} as an event.
@@ -45,8 +54,11 @@ export const instantaneousInt: typeof int = instantaneous(int);
  *
  * assert.equal(float(new Value("21.5")).value, 21.5);
  * ```
+ *
+ * @param a A number or text.
+ * @throws {TypeError} If the number of operands is wrong. Bad content is reported to `onError`.
  */
-export const float: Unary<Numeric | string, number> = operator("float", toFloat);
+export const float: UnaryOperator<Numeric | string, number> = operator("float", toFloat);
 
 /**
  * {@linkcode float} as an event.
@@ -74,8 +86,12 @@ export const instantaneousFloat: typeof float = instantaneous(float);
  *
  * assert.deepEqual(complex(new Value(3), 4).value, { re: 3, im: 4 });
  * ```
+ *
+ * @param real A number, or text that spells both parts.
+ * @param imaginary Default: 0.
+ * @throws {TypeError} If the number of operands is wrong. Bad content is reported to `onError`.
  */
-export const complex: MakeComplex = operator("complex", toComplex, {
+export const complex: MakeComplexOperator = operator("complex", toComplex, {
   operands: [1, 2],
   skips: "missing",
 });
@@ -107,8 +123,12 @@ export const instantaneousComplex: typeof complex = instantaneous(complex);
  *
  * assert.equal(round(new Value(2.5)).value, 2);
  * ```
+ *
+ * @param a A number.
+ * @param digits An integer.
+ * @throws {TypeError} If the number of operands is wrong. Bad content is reported to `onError`.
  */
-export const round: Round = operator("round", roundHalfEven, { operands: [1, 2] });
+export const round: RoundOperator = operator("round", roundHalfEven, { operands: [1, 2] });
 
 /**
  * {@linkcode round} as an event.
@@ -136,8 +156,11 @@ export const instantaneousRound: typeof round = instantaneous(round);
  *
  * assert.equal(index(new Value(true)).value, 1);
  * ```
+ *
+ * @param a An integer or a boolean.
+ * @throws {TypeError} If the number of operands is wrong. Bad content is reported to `onError`.
  */
-export const index: Unary<Numeric, number> = operator("index", toInteger);
+export const index: UnaryOperator<Numeric, number> = operator("index", toInteger);
 
 /**
  * {@linkcode index} as an event.

@@ -3,7 +3,7 @@
 import { fillPercents } from "./contents/format_percent.ts";
 import { divide, divideWhole } from "./contents/numbers.ts";
 import { instantaneous, operator } from "./define.ts";
-import type { Binary, Mod } from "./signatures.ts";
+import type { BinaryOperator, ModOperator } from "./signatures.ts";
 
 /**
  * `a / b`. Division by zero is a reported error.
@@ -15,8 +15,12 @@ import type { Binary, Mod } from "./signatures.ts";
  *
  * assert.equal(truediv(new Value(1500), 1000).value, 1.5);
  * ```
+ *
+ * @param a The dividend.
+ * @param b The divisor.
+ * @throws {TypeError} If the number of operands is wrong. Bad content is reported to `onError`.
  */
-export const truediv: Binary<number> = operator("truediv", divide, { skips: "missing" });
+export const truediv: BinaryOperator<number> = operator("truediv", divide, { skips: "missing" });
 
 /**
  * {@linkcode truediv} as an event.
@@ -44,10 +48,18 @@ export const instantaneousTruediv: typeof truediv = instantaneous(truediv);
  *
  * assert.equal(floordiv(new Value(-7), 2).value, -4);
  * ```
+ *
+ * @param a The dividend.
+ * @param b The divisor.
+ * @throws {TypeError} If the number of operands is wrong. Bad content is reported to `onError`.
  */
-export const floordiv: Binary<number> = operator("floordiv", (a, b) => divideWhole(a, b)[0], {
-  skips: "missing",
-});
+export const floordiv: BinaryOperator<number> = operator(
+  "floordiv",
+  (a, b) => divideWhole(a, b)[0],
+  {
+    skips: "missing",
+  },
+);
 
 /**
  * {@linkcode floordiv} as an event.
@@ -76,8 +88,12 @@ export const instantaneousFloordiv: typeof floordiv = instantaneous(floordiv);
  *
  * assert.equal(mod(new Value(-1), 24).value, 23);
  * ```
+ *
+ * @param a The dividend, or a template.
+ * @param b The divisor, or what fills the template.
+ * @throws {TypeError} If the number of operands is wrong. Bad content is reported to `onError`.
  */
-export const mod: Mod = operator(
+export const mod: ModOperator = operator(
   "mod",
   (a: unknown, b) => typeof a === "string" ? fillPercents(a, b) : divideWhole(a, b)[1],
   { skips: "missing" },
@@ -109,8 +125,12 @@ export const instantaneousMod: typeof mod = instantaneous(mod);
  *
  * assert.deepEqual(divmod(new Value(135), 60).value, [2, 15]);
  * ```
+ *
+ * @param a The dividend.
+ * @param b The divisor.
+ * @throws {TypeError} If the number of operands is wrong. Bad content is reported to `onError`.
  */
-export const divmod: Binary<[number, number]> = operator("divmod", divideWhole, {
+export const divmod: BinaryOperator<[number, number]> = operator("divmod", divideWhole, {
   skips: "missing",
 });
 

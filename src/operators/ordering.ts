@@ -2,7 +2,7 @@
 
 import { compare } from "./contents/order.ts";
 import { instantaneous, operator } from "./define.ts";
-import type { Comparison } from "./signatures.ts";
+import type { ComparisonOperator } from "./signatures.ts";
 
 /**
  * `a < b`. An unknown reading gives `NoValue`, and is never taken for 0.
@@ -14,8 +14,14 @@ import type { Comparison } from "./signatures.ts";
  *
  * assert.equal(lt(new Value(16), 18).value, true);
  * ```
+ *
+ * @param a A number, text, an array, a Date or a Temporal value.
+ * @param b One of the same kind.
+ * @throws {TypeError} If the number of operands is wrong. Bad content is reported to `onError`.
  */
-export const lt: Comparison = operator("lt", (a, b) => compare(a, b) < 0, { skips: "missing" });
+export const lt: ComparisonOperator = operator("lt", (a, b) => compare(a, b) < 0, {
+  skips: "missing",
+});
 
 /**
  * {@linkcode lt} as an event.
@@ -43,8 +49,14 @@ export const instantaneousLt: typeof lt = instantaneous(lt);
  *
  * assert.equal(le(new Value(18), 18).value, true);
  * ```
+ *
+ * @param a A number, text, an array, a Date or a Temporal value.
+ * @param b One of the same kind.
+ * @throws {TypeError} If the number of operands is wrong. Bad content is reported to `onError`.
  */
-export const le: Comparison = operator("le", (a, b) => compare(a, b) <= 0, { skips: "missing" });
+export const le: ComparisonOperator = operator("le", (a, b) => compare(a, b) <= 0, {
+  skips: "missing",
+});
 
 /**
  * {@linkcode le} as an event.
@@ -72,8 +84,14 @@ export const instantaneousLe: typeof le = instantaneous(le);
  *
  * assert.equal(ge(new Value("07:30"), "08:00").value, false);
  * ```
+ *
+ * @param a A number, text, an array, a Date or a Temporal value.
+ * @param b One of the same kind.
+ * @throws {TypeError} If the number of operands is wrong. Bad content is reported to `onError`.
  */
-export const ge: Comparison = operator("ge", (a, b) => compare(a, b) >= 0, { skips: "missing" });
+export const ge: ComparisonOperator = operator("ge", (a, b) => compare(a, b) >= 0, {
+  skips: "missing",
+});
 
 /**
  * {@linkcode ge} as an event.
@@ -101,8 +119,14 @@ export const instantaneousGe: typeof ge = instantaneous(ge);
  *
  * assert.equal(gt(new Value([1, 10]), [1, 9]).value, true);
  * ```
+ *
+ * @param a A number, text, an array, a Date or a Temporal value.
+ * @param b One of the same kind.
+ * @throws {TypeError} If the number of operands is wrong. Bad content is reported to `onError`.
  */
-export const gt: Comparison = operator("gt", (a, b) => compare(a, b) > 0, { skips: "missing" });
+export const gt: ComparisonOperator = operator("gt", (a, b) => compare(a, b) > 0, {
+  skips: "missing",
+});
 
 /**
  * {@linkcode gt} as an event.

@@ -3,7 +3,7 @@
 import { extreme } from "./contents/order.ts";
 import { total } from "./contents/sequences.ts";
 import { instantaneous, operator } from "./define.ts";
-import type { Extreme, Total } from "./signatures.ts";
+import type { ExtremeOperator, TotalOperator } from "./signatures.ts";
 
 /**
  * The least of a collection's items, or of several operands. A last argument may give the options
@@ -16,8 +16,12 @@ import type { Extreme, Total } from "./signatures.ts";
  *
  * assert.equal(min(new Value(40), 25).value, 25);
  * ```
+ *
+ * @param items A collection, or the first of several operands.
+ * @param options `key` gives what an item is ordered by, and `default` is the result for no items.
+ * @throws {TypeError} If the number of operands is wrong. Bad content is reported to `onError`.
  */
-export const min: Extreme = operator("min", (...operands) => extreme(-1, operands), {
+export const min: ExtremeOperator = operator("min", (...operands) => extreme(-1, operands), {
   operands: [1, Infinity],
 });
 
@@ -47,8 +51,12 @@ export const instantaneousMin: typeof min = instantaneous(min);
  *
  * assert.equal(max(new Value([9, 10, 2])).value, 10);
  * ```
+ *
+ * @param items A collection, or the first of several operands.
+ * @param options `key` gives what an item is ordered by, and `default` is the result for no items.
+ * @throws {TypeError} If the number of operands is wrong. Bad content is reported to `onError`.
  */
-export const max: Extreme = operator("max", (...operands) => extreme(1, operands), {
+export const max: ExtremeOperator = operator("max", (...operands) => extreme(1, operands), {
   operands: [1, Infinity],
 });
 
@@ -79,8 +87,12 @@ export const instantaneousMax: typeof max = instantaneous(max);
  *
  * assert.equal(sum(new Value([60, 40, 5])).value, 105);
  * ```
+ *
+ * @param items Numbers, or arrays to join.
+ * @param start A number, or an array to join them to.
+ * @throws {TypeError} If the number of operands is wrong. Bad content is reported to `onError`.
  */
-export const sum: Total = operator("sum", total, { operands: [1, 2] });
+export const sum: TotalOperator = operator("sum", total, { operands: [1, 2] });
 
 /**
  * {@linkcode sum} as an event.

@@ -3,7 +3,7 @@
 import type { Collection } from "../value/methods.ts";
 import { count, includes, itemsOf, lengthOr, position } from "./contents/collections.ts";
 import { instantaneous, operator } from "./define.ts";
-import type { LengthHint, Search, Unary } from "./signatures.ts";
+import type { LengthHintOperator, SearchOperator, UnaryOperator } from "./signatures.ts";
 
 /**
  * The number of items, keys or code points. It does not copy a window to count it.
@@ -15,10 +15,17 @@ import type { LengthHint, Search, Unary } from "./signatures.ts";
  *
  * assert.equal(len(new Value("20 🌡")).value, 4);
  * ```
+ *
+ * @param items Text, an array, an object or another collection.
+ * @throws {TypeError} If the number of operands is wrong. Bad content is reported to `onError`.
  */
-export const len: Unary<Collection, number> = operator("len", (items) => itemsOf(items).length, {
-  ofLength: (length) => length,
-});
+export const len: UnaryOperator<Collection, number> = operator(
+  "len",
+  (items) => itemsOf(items).length,
+  {
+    ofLength: (length) => length,
+  },
+);
 
 /**
  * {@linkcode len} as an event.
@@ -46,8 +53,12 @@ export const instantaneousLen: typeof len = instantaneous(len);
  *
  * assert.equal(lengthHint(new Value(7)).value, 0);
  * ```
+ *
+ * @param a Any content.
+ * @param fallback An integer.
+ * @throws {TypeError} If the number of operands is wrong. Bad content is reported to `onError`.
  */
-export const lengthHint: LengthHint = operator("lengthHint", lengthOr, {
+export const lengthHint: LengthHintOperator = operator("lengthHint", lengthOr, {
   operands: [1, 2],
   ofLength: (length) => length,
 });
@@ -78,8 +89,12 @@ export const instantaneousLengthHint: typeof lengthHint = instantaneous(lengthHi
  *
  * assert.equal(contains(new Value(["hall", "loft"]), "loft").value, true);
  * ```
+ *
+ * @param items Text, an array, an object or another collection.
+ * @param item What to look for.
+ * @throws {TypeError} If the number of operands is wrong. Bad content is reported to `onError`.
  */
-export const contains: Search<boolean> = operator("contains", includes);
+export const contains: SearchOperator<boolean> = operator("contains", includes);
 
 /**
  * {@linkcode contains} as an event.
@@ -107,8 +122,12 @@ export const instantaneousContains: typeof contains = instantaneous(contains);
  *
  * assert.equal(countOf(new Value(["on", "off", "on"]), "on").value, 2);
  * ```
+ *
+ * @param items Text, an array, an object or another collection.
+ * @param item What to look for.
+ * @throws {TypeError} If the number of operands is wrong. Bad content is reported to `onError`.
  */
-export const countOf: Search<number> = operator("countOf", count);
+export const countOf: SearchOperator<number> = operator("countOf", count);
 
 /**
  * {@linkcode countOf} as an event.
@@ -136,8 +155,12 @@ export const instantaneousCountOf: typeof countOf = instantaneous(countOf);
  *
  * assert.equal(indexOf(new Value(["low", "high"]), "high").value, 1);
  * ```
+ *
+ * @param items Text, an array, an object or another collection.
+ * @param item What to look for.
+ * @throws {TypeError} If the number of operands is wrong. Bad content is reported to `onError`.
  */
-export const indexOf: Search<number> = operator("indexOf", position);
+export const indexOf: SearchOperator<number> = operator("indexOf", position);
 
 /**
  * {@linkcode indexOf} as an event.

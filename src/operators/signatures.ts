@@ -7,62 +7,71 @@ import type { Live } from "../value/shape.ts";
 import type { Value } from "../value/value.ts";
 
 /** An operator of one operand. */
-export type Unary<Wanted, R> = <A>(a: Operand<A, Wanted>) => Value<R>;
+export type UnaryOperator<Wanted, R> = <A>(a: Operand<A, Wanted>) => Value<R>;
 /** An operator of two numbers. */
-export type Binary<R> = <A, B>(a: Operand<A, Numeric>, b: Operand<B, Numeric>) => Value<R>;
+export type BinaryOperator<R> = <A, B>(a: Operand<A, Numeric>, b: Operand<B, Numeric>) => Value<R>;
 /** An operator of one operand of any type. */
-export type Universal<R> = (a: unknown) => Value<R>;
+export type UniversalOperator<R> = (a: unknown) => Value<R>;
 /** A test of two operands of any type. */
-export type Equality = (a: unknown, b: unknown) => Value<boolean>;
+export type EqualityOperator = (a: unknown, b: unknown) => Value<boolean>;
 /** A test of the order of two operands. */
-export type Comparison = <A, B>(a: Operand<A, Ordered>, b: Like<B, A, Ordered>) => Value<boolean>;
+export type ComparisonOperator = <A, B>(
+  a: Operand<A, Ordered>,
+  b: Like<B, A, Ordered>,
+) => Value<boolean>;
 /** An operator that looks for an item. */
-export type Search<R> = <A>(items: Operand<A, Collection>, item: unknown) => Value<R>;
+export type SearchOperator<R> = <A>(items: Operand<A, Collection>, item: unknown) => Value<R>;
 /** An operator that makes one of two operands of the same family. */
-export type Joining<All> = <A, B>(a: Operand<A, All>, b: Like<B, A, All>) => Value<M.Sum<A, B>>;
+export type JoiningOperator<All> = <A, B>(
+  a: Operand<A, All>,
+  b: Like<B, A, All>,
+) => Value<M.Sum<A, B>>;
 /** The type of `and`, `or` and `xor`. */
-export type Bitwise<All> = <A, B>(
+export type BitwiseOperator<All> = <A, B>(
   a: Operand<A, All>,
   b: Operand<B, M.Known<A> extends Numeric ? Numeric : All>,
 ) => Value<M.Bits<A, B>>;
 /** The type of `mul`. */
-export type Mul = <A, B>(
+export type MulOperator = <A, B>(
   a: Operand<A, Numeric | M.Sequence>,
   b: M.Factor<B, A>,
 ) => Value<M.Product<A, B>>;
 /** The type of `matmul`. */
-export type Matmul = <A, B>(
+export type MatmulOperator = <A, B>(
   a: Operand<A, M.Matrix>,
   b: Operand<B, M.Matrix>,
 ) => Value<M.MatrixProduct<A, B>>;
 /** The type of `mod`. */
-export type Mod = <A, B>(
+export type ModOperator = <A, B>(
   a: Operand<A, Numeric | string>,
   b: M.Divisor<B, A>,
 ) => Value<M.Remainder<A>>;
 /** The type of `lengthHint`. */
-export type LengthHint = (a: unknown, fallback?: Live<number>) => Value<number>;
+export type LengthHintOperator = (a: unknown, fallback?: Live<number>) => Value<number>;
 /** The type of `getitem`. */
-export type Getitem = <A, const K>(
+export type GetitemOperator = <A, const K>(
   items: Operand<A, Collection>,
   key: M.Key<K, A>,
 ) => Value<M.Member<A, K>>;
 /** The type of `slice`. */
-export type Slice = <A, B, C, D>(
+export type SliceOperator = <A, B, C, D>(
   items: Operand<A, M.Sequence>,
   start?: Operand<B, number>,
   stop?: Operand<C, number>,
   step?: Operand<D, number>,
 ) => Value<M.Sum<A>>;
 /** The type of `call`. */
-export type Call = <A>(f: Operand<A, M.Callable>, ...args: M.Arguments<A>) => Value<M.Returned<A>>;
+export type CallOperator = <A>(
+  f: Operand<A, M.Callable>,
+  ...args: M.Arguments<A>
+) => Value<M.Returned<A>>;
 /** The type of `sorted`. */
-export type Sorted = <A>(
+export type SortedOperator = <A>(
   items: Operand<A, Collection>,
   options?: M.SortOptions<Item<A>>,
 ) => Value<Exclude<Item<A>, NoValue>[]>;
 /** The type of `map`. */
-export type MapItems = <
+export type MapItemsOperator = <
   All extends [Live<Collection | M.Missing>, ...Live<Collection | M.Missing>[]],
   R,
 >(
@@ -70,19 +79,28 @@ export type MapItems = <
   ...collections: All
 ) => Value<R[]>;
 /** The type of `int`. */
-export type Int = <A>(a: Operand<A, Numeric | string>, base?: Live<number>) => Value<number>;
+export type IntOperator = <A>(
+  a: Operand<A, Numeric | string>,
+  base?: Live<number>,
+) => Value<number>;
 /** The type of `complex`. */
-export type MakeComplex = <A, B>(
+export type MakeComplexOperator = <A, B>(
   real: Operand<A, Numeric | string>,
   imaginary?: Operand<B, Numeric>,
 ) => Value<M.Complex>;
 /** The type of `round`. */
-export type Round = <A, B>(a: Operand<A, Numeric>, digits?: Operand<B, number>) => Value<number>;
+export type RoundOperator = <A, B>(
+  a: Operand<A, Numeric>,
+  digits?: Operand<B, number>,
+) => Value<number>;
 /** The type of `strFormat`. */
-export type StrFormat = <A>(template: Operand<A, string>, ...args: unknown[]) => Value<string>;
+export type StrFormatOperator = <A>(
+  template: Operand<A, string>,
+  ...args: unknown[]
+) => Value<string>;
 
 /** The type of `getattr`. */
-export interface Getattr {
+export interface GetattrOperator {
   <A, const K>(object: A, name: M.Name<K, A>): Value<M.Attribute<A, K>>;
   <A, const K, D>(
     object: A,
@@ -92,7 +110,7 @@ export interface Getattr {
 }
 
 /** The type of `min` and `max`. */
-export interface Extreme {
+export interface ExtremeOperator {
   <A, D = never>(
     items: Operand<A, Collection>,
     options?: M.ExtremeOptions<Item<A>, D>,
@@ -105,13 +123,13 @@ export interface Extreme {
 }
 
 /** The type of `sum`. */
-export interface Total {
+export interface TotalOperator {
   <A, B>(items: M.Items<A, Numeric>, start?: Operand<B, Numeric>): Value<number>;
   <A, T>(items: M.Items<A, readonly unknown[]>, start: Live<T[]>): Value<M.Sum<Item<A>, T[]>>;
 }
 
 /** The type of `zip`. */
-export interface Zip {
+export interface ZipOperator {
   <All extends Live<Collection | M.Missing>[]>(
     ...collections: [...All, M.Strict]
   ): Value<M.Zipped<All>[]>;

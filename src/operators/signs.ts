@@ -3,7 +3,7 @@
 import type { Numeric } from "../value/methods.ts";
 import { toNumber } from "./contents/numbers.ts";
 import { instantaneous, operator } from "./define.ts";
-import type { Unary } from "./signatures.ts";
+import type { UnaryOperator } from "./signatures.ts";
 
 /**
  * `-a`.
@@ -15,8 +15,11 @@ import type { Unary } from "./signatures.ts";
  *
  * assert.equal(neg(new Value(5)).value, -5);
  * ```
+ *
+ * @param a A number.
+ * @throws {TypeError} If the number of operands is wrong. Bad content is reported to `onError`.
  */
-export const neg: Unary<Numeric, number> = operator("neg", (a) => 0 - toNumber(a));
+export const neg: UnaryOperator<Numeric, number> = operator("neg", (a) => 0 - toNumber(a));
 
 /**
  * {@linkcode neg} as an event.
@@ -44,8 +47,11 @@ export const instantaneousNeg: typeof neg = instantaneous(neg);
  *
  * assert.equal(pos(new Value(true)).value, 1);
  * ```
+ *
+ * @param a A number.
+ * @throws {TypeError} If the number of operands is wrong. Bad content is reported to `onError`.
  */
-export const pos: Unary<Numeric, number> = operator("pos", toNumber);
+export const pos: UnaryOperator<Numeric, number> = operator("pos", toNumber);
 
 /**
  * {@linkcode pos} as an event.
@@ -73,8 +79,11 @@ export const instantaneousPos: typeof pos = instantaneous(pos);
  *
  * assert.equal(abs(new Value(-2.5)).value, 2.5);
  * ```
+ *
+ * @param a A number.
+ * @throws {TypeError} If the number of operands is wrong. Bad content is reported to `onError`.
  */
-export const abs: Unary<Numeric, number> = operator("abs", (a) => Math.abs(toNumber(a)));
+export const abs: UnaryOperator<Numeric, number> = operator("abs", (a) => Math.abs(toNumber(a)));
 
 /**
  * {@linkcode abs} as an event.

@@ -4,7 +4,7 @@ import type { Numeric } from "../value/methods.ts";
 import { fillBraces } from "./contents/format_braces.ts";
 import { represent, spell, spellInBase } from "./contents/spelling.ts";
 import { instantaneous, operator } from "./define.ts";
-import type { StrFormat, Unary, Universal } from "./signatures.ts";
+import type { StrFormatOperator, UnaryOperator, UniversalOperator } from "./signatures.ts";
 
 /**
  * `a` as text, spelt as in Python but for `true`, `false`, `null` and whole numbers.
@@ -16,8 +16,11 @@ import type { StrFormat, Unary, Universal } from "./signatures.ts";
  *
  * assert.equal(str(new Value([1.5, "on", true])).value, "[1.5, 'on', true]");
  * ```
+ *
+ * @param a Any content.
+ * @throws {TypeError} If the number of operands is wrong. Bad content is reported to `onError`.
  */
-export const str: Universal<string> = operator("str", spell);
+export const str: UniversalOperator<string> = operator("str", spell);
 
 /**
  * {@linkcode str} as an event.
@@ -45,8 +48,11 @@ export const instantaneousStr: typeof str = instantaneous(str);
  *
  * assert.equal(repr(new Value("on")).value, "'on'");
  * ```
+ *
+ * @param a Any content.
+ * @throws {TypeError} If the number of operands is wrong. Bad content is reported to `onError`.
  */
-export const repr: Universal<string> = operator("repr", represent);
+export const repr: UniversalOperator<string> = operator("repr", represent);
 
 /**
  * {@linkcode repr} as an event.
@@ -75,8 +81,14 @@ export const instantaneousRepr: typeof repr = instantaneous(repr);
  *
  * assert.equal(strFormat("{:.1f} °C", new Value(19.26)).value, "19.3 °C");
  * ```
+ *
+ * @param template Text with fields such as `{}` or `{:.1f}`.
+ * @param args What fills the fields.
+ * @throws {TypeError} If the number of operands is wrong. Bad content is reported to `onError`.
  */
-export const strFormat: StrFormat = operator("strFormat", fillBraces, { operands: [1, Infinity] });
+export const strFormat: StrFormatOperator = operator("strFormat", fillBraces, {
+  operands: [1, Infinity],
+});
 
 /**
  * {@linkcode strFormat} as an event.
@@ -104,8 +116,11 @@ export const instantaneousStrFormat: typeof strFormat = instantaneous(strFormat)
  *
  * assert.equal(oct(new Value(15)).value, "0o17");
  * ```
+ *
+ * @param a An integer.
+ * @throws {TypeError} If the number of operands is wrong. Bad content is reported to `onError`.
  */
-export const oct: Unary<Numeric, string> = operator("oct", (a) => spellInBase(a, 8, "0o"));
+export const oct: UnaryOperator<Numeric, string> = operator("oct", (a) => spellInBase(a, 8, "0o"));
 
 /**
  * {@linkcode oct} as an event.
@@ -133,8 +148,11 @@ export const instantaneousOct: typeof oct = instantaneous(oct);
  *
  * assert.equal(hex(new Value(-255)).value, "-0xff");
  * ```
+ *
+ * @param a An integer.
+ * @throws {TypeError} If the number of operands is wrong. Bad content is reported to `onError`.
  */
-export const hex: Unary<Numeric, string> = operator("hex", (a) => spellInBase(a, 16, "0x"));
+export const hex: UnaryOperator<Numeric, string> = operator("hex", (a) => spellInBase(a, 16, "0x"));
 
 /**
  * {@linkcode hex} as an event.

@@ -3,7 +3,7 @@
 import type { Collection } from "../value/methods.ts";
 import { someAre, truthOf } from "./contents/collections.ts";
 import { instantaneous, operator } from "./define.ts";
-import type { Unary, Universal } from "./signatures.ts";
+import type { UnaryOperator, UniversalOperator } from "./signatures.ts";
 
 /**
  * Whether `a` is true. `null`, `false`, zero and empty texts, arrays and objects are not.
@@ -15,8 +15,11 @@ import type { Unary, Universal } from "./signatures.ts";
  *
  * assert.equal(bool(new Value<number[]>([])).value, false);
  * ```
+ *
+ * @param a Any content.
+ * @throws {TypeError} If the number of operands is wrong. Bad content is reported to `onError`.
  */
-export const bool: Universal<boolean> = operator("bool", truthOf, { ofLength: truthOf });
+export const bool: UniversalOperator<boolean> = operator("bool", truthOf, { ofLength: truthOf });
 
 /**
  * {@linkcode bool} as an event.
@@ -44,8 +47,11 @@ export const instantaneousBool: typeof bool = instantaneous(bool);
  *
  * assert.equal(truth(new Value("off")).value, true);
  * ```
+ *
+ * @param a Any content.
+ * @throws {TypeError} If the number of operands is wrong. Bad content is reported to `onError`.
  */
-export const truth: Universal<boolean> = operator("truth", truthOf, { ofLength: truthOf });
+export const truth: UniversalOperator<boolean> = operator("truth", truthOf, { ofLength: truthOf });
 
 /**
  * {@linkcode truth} as an event.
@@ -73,8 +79,11 @@ export const instantaneousTruth: typeof truth = instantaneous(truth);
  *
  * assert.equal(not(new Value(false)).value, true);
  * ```
+ *
+ * @param a Any content.
+ * @throws {TypeError} If the number of operands is wrong. Bad content is reported to `onError`.
  */
-export const not: Universal<boolean> = operator("not", (a) => !truthOf(a), {
+export const not: UniversalOperator<boolean> = operator("not", (a) => !truthOf(a), {
   ofLength: (length) => length === 0,
 });
 
@@ -104,8 +113,14 @@ export const instantaneousNot: typeof not = instantaneous(not);
  *
  * assert.equal(any(new Value([false, true])).value, true);
  * ```
+ *
+ * @param items Text, an array, an object or another collection.
+ * @throws {TypeError} If the number of operands is wrong. Bad content is reported to `onError`.
  */
-export const any: Unary<Collection, boolean> = operator("any", (items) => someAre(true, items));
+export const any: UnaryOperator<Collection, boolean> = operator(
+  "any",
+  (items) => someAre(true, items),
+);
 
 /**
  * {@linkcode any} as an event.
@@ -133,8 +148,14 @@ export const instantaneousAny: typeof any = instantaneous(any);
  *
  * assert.equal(all(new Value([1, 0])).value, false);
  * ```
+ *
+ * @param items Text, an array, an object or another collection.
+ * @throws {TypeError} If the number of operands is wrong. Bad content is reported to `onError`.
  */
-export const all: Unary<Collection, boolean> = operator("all", (items) => !someAre(false, items));
+export const all: UnaryOperator<Collection, boolean> = operator(
+  "all",
+  (items) => !someAre(false, items),
+);
 
 /**
  * {@linkcode all} as an event.

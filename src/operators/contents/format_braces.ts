@@ -7,7 +7,7 @@ import { attributeOf, itemAt } from "./members.ts";
 import { refuse, reject } from "./refusal.ts";
 import { CONVERSIONS } from "./spelling.ts";
 
-/** A doubled brace, a whole field, or else a stray brace with all that follows it. */
+/** A doubled brace, a whole field, or else an unmatched brace with all that follows it. */
 const TOKEN =
   /\{\{|\}\}|\{((?:[^{}[!:]|\[[^\]]*\])*)(?:!([^{}]))?(?::((?:[^{}]|\{[^{}]*\})*))?\}|[{}].*/gsu;
 const STEP = /\.([^.[]+)|\[([^\]]+)\]|./gsu;

@@ -34,8 +34,10 @@ export function compare(a: unknown, b: unknown): number {
 
 function toOptions(options: unknown, names: string[]): Record<string, unknown> {
   if (!isPlainObject(options)) reject(options, "an object of options");
-  const stray = Object.keys(options).find((name) => !names.includes(name));
-  if (stray !== undefined) refuse(`the options are ${names.join(" and ")}, not ${quote(stray)}`);
+  const misspelt = Object.keys(options).find((name) => !names.includes(name));
+  if (misspelt !== undefined) {
+    refuse(`the options are ${names.join(" and ")}, not ${quote(misspelt)}`);
+  }
   return options;
 }
 

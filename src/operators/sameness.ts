@@ -2,7 +2,7 @@
 
 import { equal, identical } from "./contents/equality.ts";
 import { instantaneous, operator } from "./define.ts";
-import type { Equality } from "./signatures.ts";
+import type { EqualityOperator } from "./signatures.ts";
 
 /**
  * `a == b`: structural equality, in which `true` equals 1 and the order of keys does not count.
@@ -14,8 +14,12 @@ import type { Equality } from "./signatures.ts";
  *
  * assert.equal(eq(new Value([1, 2]), [1, 2]).value, true);
  * ```
+ *
+ * @param a Any content.
+ * @param b The content to compare it with.
+ * @throws {TypeError} If the number of operands is wrong. Bad content is reported to `onError`.
  */
-export const eq: Equality = operator("eq", equal);
+export const eq: EqualityOperator = operator("eq", equal);
 
 /**
  * {@linkcode eq} as an event.
@@ -43,8 +47,12 @@ export const instantaneousEq: typeof eq = instantaneous(eq);
  *
  * assert.equal(ne(new Value("home"), "away").value, true);
  * ```
+ *
+ * @param a Any content.
+ * @param b The content to compare it with.
+ * @throws {TypeError} If the number of operands is wrong. Bad content is reported to `onError`.
  */
-export const ne: Equality = operator("ne", (a, b) => !equal(a, b));
+export const ne: EqualityOperator = operator("ne", (a, b) => !equal(a, b));
 
 /**
  * {@linkcode ne} as an event.
@@ -73,8 +81,12 @@ export const instantaneousNe: typeof ne = instantaneous(ne);
  *
  * assert.equal(is(new Value(null), null).value, true);
  * ```
+ *
+ * @param a Any content.
+ * @param b The content to compare it with.
+ * @throws {TypeError} If the number of operands is wrong. Bad content is reported to `onError`.
  */
-export const is: Equality = operator("is", identical, { skips: "nothing" });
+export const is: EqualityOperator = operator("is", identical, { skips: "nothing" });
 
 /**
  * {@linkcode is} as an event.
@@ -102,8 +114,14 @@ export const instantaneousIs: typeof is = instantaneous(is);
  *
  * assert.equal(isNot(new Value(0), false).value, true);
  * ```
+ *
+ * @param a Any content.
+ * @param b The content to compare it with.
+ * @throws {TypeError} If the number of operands is wrong. Bad content is reported to `onError`.
  */
-export const isNot: Equality = operator("isNot", (a, b) => !identical(a, b), { skips: "nothing" });
+export const isNot: EqualityOperator = operator("isNot", (a, b) => !identical(a, b), {
+  skips: "nothing",
+});
 
 /**
  * {@linkcode isNot} as an event.
