@@ -3,6 +3,7 @@
 import type { Clock } from "../time/clock.ts";
 import { NoValue } from "../value/no_value.ts";
 import { DISPOSED, EVENT, isEvent, type Node } from "../value/node.ts";
+import { placeholders } from "../value/placeholder.ts";
 import { type Causes, contentText } from "./causes.ts";
 import { clip } from "./preview.ts";
 import { extend, type GrowingSparkline, levelOf, newSparkline } from "./sparkline.ts";
@@ -138,7 +139,9 @@ export class GraphFeed {
       for (const input of inputs) found.add(input);
       if (++this.#nodeCount > MAX_NODES) continue;
       const name = names.get(node);
-      const shape = inputs.map((input) => this.causes.subjectOf(input).id).join();
+      // A placeholder is confirmed without any change, so only a walk can notice it.
+      const ids = inputs.map((input) => this.causes.subjectOf(input).id);
+      const shape = `${placeholders.has(node)} ${ids}`;
       const was = before.get(node);
       if (was?.shape !== shape || was.name !== name) this.#stale.add(node);
       this.#shown.set(node, { name, shape });
@@ -157,7 +160,7 @@ export class GraphFeed {
     const { sparkline, published } = this.#pictureOf(node);
     const isBinding = subject.role === "writes";
     const fires = !isBinding && (isEvent(node) || (lastChange?.fired && node.content === NoValue));
-    const isMissing = node.content === NoValue || node.content === null;
+    const isMissing = node.content === NoValue || node.content === null || placeholders.has(node);
     const constants = visibleInputs(node).filter((input) => this.#isConstant(input, names))
       .slice(0, 10).map((input) => input.notes?.label ?? contentText(input));
     const left = (node.notes?.due?.() ?? Infinity) - clock.monotonic();

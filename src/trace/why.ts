@@ -2,6 +2,7 @@
 
 import { NoValue } from "../value/no_value.ts";
 import { DISPOSED, isEvent, type Node } from "../value/node.ts";
+import { isProvisional } from "../value/placeholder.ts";
 import { type Causes, contentText } from "./causes.ts";
 import { explain, rowLines, type Titles } from "./explain.ts";
 import { visibleInputs } from "./subject.ts";
@@ -63,6 +64,7 @@ export function why(
   const lines = isMissing
     ? [`${name} is NoValue, because`, ...rowLines(missingRows(node, causes, titles), now)]
     : [isEvent(node) ? `${name} is an event.` : `${name} is ${contentText(node)}.`];
+  if (isProvisional(node)) lines.push("It is waiting for the broker to answer.");
   if (fault && !isMissing) lines.push(`Its last run threw: ${fault.text}`);
   if (lastChange) {
     const heading = lastChange.fired ? "It last fired like this:" : "Its last change:";

@@ -5,29 +5,42 @@ import { durationText, element, setText, svgElement, timeText } from "./dom.js";
 export const BOX_HEIGHT = 54;
 const DAY = 25 * 3600 * 1000;
 
-export function boxWidth({ name = "", kind, role }) {
-  const letters = role === "computes" && name ? name.length + kind.length : (name || kind).length;
-  return Math.min(Math.max(Math.ceil(letters * 7.4) + 26, role === "computes" ? 104 : 144), 250);
+const ruler = document.createElement("canvas").getContext("2d");
+
+function textWidth(text, font) {
+  ruler.font = `${font} system-ui, sans-serif`;
+  return ruler.measureText(text).width;
 }
 
-/** Each span is a bar from its low to its high, so that the shortest pulse still shows. */
+export function boxWidth({ name, kind, role }) {
+  const isFormula = role === "computes";
+  const width = textWidth(name ?? kind, "600 13px") +
+    (isFormula && name ? textWidth(` ${kind}`, "12px") : 0);
+  return Math.min(Math.max(Math.ceil(width) + 22, isFormula ? name ? 124 : 88 : 136), 280);
+}
+
+/**
+ * Each span is a bar from its low to its high, so that the shortest pulse still shows. A level that
+ * has never varied has no path. `x` places a time.
+ */
 function sparklinePath({ from, span, lows, highs, last }, now) {
   const levels = [...lows, ...highs].filter((level) => level !== null);
   const [least, most] = [Math.min(...levels), Math.max(...levels)];
   const start = Math.max(from, now - DAY);
   const x = (time) => Math.min((time - start) / Math.max(now - start, 1) * 100, 100);
-  const y = (level) => most === least ? 5 : (most - level) / (most - least) * 10;
+  const y = (level) => (most - level) / (most - least) * 10;
   const bars = lows.map((low, i) => [from + i * span, from + (i + 1) * span, low, highs[i]]);
   bars.push([from + lows.length * span, now, last, last]);
   const path = bars
-    .filter(([begin, , low]) => low !== null && begin < now)
+    .filter(([begin, , low]) => most > least && low !== null && begin <= now)
     .map(([begin, end, low, high]) => `M${x(begin)} ${y(low)}V${y(high)}H${x(end)}V${y(low)}Z`);
-  return { path: path.join(""), least, most, start };
+  return { path: path.join(""), least, most, start, x };
 }
 
 function newChart() {
   const attributes = { viewBox: "0 0 100 10", preserveAspectRatio: "none", "aria-hidden": true };
-  return svgElement("svg", { class: "sparkline", ...attributes }, svgElement("path", {}));
+  const paths = [svgElement("path", {}), svgElement("path", { class: "cursor" })];
+  return svgElement("svg", { class: "sparkline", ...attributes }, ...paths);
 }
 
 function contentText({ text, state, role }) {
@@ -53,7 +66,7 @@ export function newBox(node) {
 
 /**
  * Shows a node's state in its box. While a publish is chosen, `past` has the node's part in it
- * ("lit", "involved" or "dim") and what it held then.
+ * ("lit", "involved" or "dim") with what it held then, and the time.
  */
 export function fillBox(box, node, now, past) {
   const [, { children: [content, badge] }, chart] = box.children;
@@ -62,12 +75,15 @@ export function fillBox(box, node, now, past) {
   const isFaulty = !past && node.fault !== undefined;
   const isWaiting = !past && node.dueAt !== undefined;
   const classes = [node.role, state, text === "" && "empty", isFaulty && "faulty", past?.part];
-  box.className = ["box", ...classes].filter(Boolean).join(" ");
-  setText(content, past?.part === "dim" ? "" : contentText({ ...node, text, state }));
+  box.className = ["box", node.isCopy && "copy", ...classes].filter(Boolean).join(" ");
+  const isBlank = past?.part === "dim" || (isFaulty && text === "NoValue");
+  setText(content, isBlank ? "" : contentText({ ...node, text, state }));
   const timeLeft = isWaiting ? `${durationText(node.dueAt - now)} left` : "";
   setText(badge, isFaulty ? "fault" : timeLeft || (state === "event" && text ? "event" : ""));
   badge.classList.toggle("timer", isWaiting);
-  chart.firstChild.setAttribute("d", node.sparkline ? sparklinePath(node.sparkline, now).path : "");
+  const { path = "", x } = node.sparkline ? sparklinePath(node.sparkline, now) : {};
+  chart.firstChild.setAttribute("d", path);
+  chart.lastChild.setAttribute("d", path && past ? `M${x(past.time)} -1V11` : "");
 }
 
 /** The lines that say all that is known of a node. */

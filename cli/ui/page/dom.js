@@ -38,9 +38,9 @@ export function timeText(time, today) {
 export function durationText(milliseconds) {
   const s = Math.max(Math.ceil(milliseconds / 1000), 0);
   if (s < 60) return `${s}s`;
-  if (s < 3600) return `${Math.floor(s / 60)}m ${s % 60}s`;
-  if (s < 86400) return `${Math.floor(s / 3600)}h ${Math.floor(s / 60) % 60}m`;
-  return `${Math.floor(s / 86400)}d ${Math.floor(s / 3600) % 24}h`;
+  const [d, h, m] = [s / 86400, s / 3600 % 24, s / 60 % 60].map(Math.floor);
+  const parts = d ? [`${d}d`, `${h}h`] : h ? [`${h}h`, `${m}m`] : [`${m}m`, `${s % 60}s`];
+  return parts.filter((part) => !part.startsWith("0")).join(" ");
 }
 
 /** Makes `target` the one of its group that Tab stops at. The arrow keys reach the others. */

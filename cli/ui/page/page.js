@@ -50,14 +50,14 @@ function drawHeader() {
 
 /** The chosen publish's part for each node. One from an earlier run has other nodes, and none. */
 function pathOf(publish) {
-  if (publish?.run !== script.summary.run || !publish) return undefined;
+  if (!publish || publish.run !== script.summary.run) return undefined;
   const steps = publish.rows.filter(({ depth }) => depth === 0).map(({ id }) => id);
   const lit = new Set([...steps, publish.id]);
   const contents = new Map([...publish.contents, [publish.id, publish.text]]);
   const partOf = (id) => lit.has(id) ? "lit" : contents.has(id) ? "involved" : "dim";
   return {
     ids: [...contents.keys()],
-    pastOf: (id) => ({ part: partOf(id), text: contents.get(id) }),
+    pastOf: (id) => ({ part: partOf(id), text: contents.get(id), time: publish.time }),
   };
 }
 
@@ -162,10 +162,11 @@ byId("scripts").onchange = ({ target }) => {
 byId("filter").oninput = clearChoice;
 byId("present").onclick = clearChoice;
 byId("picture").onclick = ({ target }) => {
-  const id = target.closest(".box") ? Number(target.closest(".box").dataset.id) : undefined;
+  const box = target.closest(".box");
+  const id = box ? Number(box.dataset.id) : undefined;
   script.nodeId = id === script.nodeId ? undefined : id;
   draw();
-  boxOf(script.nodeId)?.scrollIntoView({ block: "nearest", inline: "nearest" });
+  box?.scrollIntoView({ block: "nearest", inline: "nearest" });
 };
 addEventListener("keydown", (event) => {
   if (event.key === "Escape") clearChoice();

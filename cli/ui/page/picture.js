@@ -10,6 +10,9 @@ const MAX_EDGES = 600;
 /** Unless asked to, the picture is not shrunk past this, and scrolls instead. */
 const LEGIBLE_ZOOM = 0.75;
 
+/** A node that feeds more than this many is drawn beside each, or its edges would tangle them all. */
+const MAX_FAN_OUT = 3;
+
 const [viewport, picture] = [byId("viewport"), byId("picture")];
 /** The connected parts that are drawn, by the text of their structure. */
 let parts = new Map();
@@ -51,13 +54,22 @@ export function chooseNodes(nodes, matches, first) {
   return { chosen, isCut: false };
 }
 
-/** Splits nodes into the groups that edges connect. */
+/**
+ * Splits nodes into the groups that edges connect. The edges out of a much-used node do not count:
+ * each group that uses it has a copy, which has `isCopy` and no inputs.
+ */
 function connectedGroups(nodes) {
+  const byNumber = new Map(nodes.map((node) => [node.id, node]));
+  const edges = nodes.flatMap(({ id, inputs }) =>
+    inputs.filter((from) => byNumber.has(from)).map((from) => ({ from, to: id }))
+  );
   const neighbours = new Map(nodes.map((node) => [node.id, []]));
-  for (const { id, inputs } of nodes) {
-    for (const input of inputs.filter((input) => neighbours.has(input))) {
-      neighbours.get(id).push(input);
-      neighbours.get(input).push(id);
+  const shared = new Set();
+  for (const [from, out] of Map.groupBy(edges, ({ from }) => from)) {
+    if (out.length > MAX_FAN_OUT) shared.add(from);
+    for (const { to } of shared.has(from) ? [] : out) {
+      neighbours.get(to).push(from);
+      neighbours.get(from).push(to);
     }
   }
   const groupOf = new Map();
@@ -65,7 +77,13 @@ function connectedGroups(nodes) {
     if (groupOf.has(id)) continue;
     for (const member of reach(id, (each) => neighbours.get(each))) groupOf.set(member, id);
   }
-  return [...Map.groupBy(nodes, ({ id }) => groupOf.get(id)).values()];
+  return [...Map.groupBy(nodes, ({ id }) => groupOf.get(id)).values()].flatMap((group) => {
+    const used = new Set(group.flatMap(({ inputs }) => inputs).filter((id) => shared.has(id)));
+    if (group.length === 1 && shared.has(group[0].id) && used.size === 0) return [];
+    for (const { id } of group) used.delete(id);
+    const copies = [...used].map((id) => ({ ...byNumber.get(id), inputs: [], isCopy: true }));
+    return [[...group, ...copies]];
+  });
 }
 
 /** A curve from the right of one box to the left of another, by way of dagre's bends. */
@@ -118,9 +136,11 @@ export function drawPicture(chosen, now, pastOf, selectedId) {
     connectedGroups(nodes).map((group) => {
       const key = JSON.stringify(group.map((n) => [n.id, n.role, n.name, n.kind, n.inputs]));
       const part = parts.get(key) ?? drawPart(group);
+      const isInvolved = group.some(({ id, isCopy }) => !isCopy && pastOf?.(id).part !== "dim");
       for (const node of group) {
         const box = part.boxes.get(node.id);
-        fillBox(box, node, now, pastOf?.(node.id));
+        const past = pastOf?.(node.id);
+        fillBox(box, node, now, isInvolved ? past : { ...past, part: "dim" });
         box.ariaPressed = node.id === selectedId;
       }
       for (const { from, to, path } of part.edges) {
@@ -132,15 +152,17 @@ export function drawPicture(chosen, now, pastOf, selectedId) {
   );
   const after = [...parts.values()];
   if (after.length === before.length && after.every((part, i) => part === before[i])) return;
-  const focusedId = picture.contains(document.activeElement) && document.activeElement.dataset.id;
+  const focused = picture.querySelector(":focus");
   picture.replaceChildren(...after.map(({ root }) => root));
   makeTabStop(picture, picture.querySelector(".box"));
-  if (focusedId) boxOf(focusedId)?.focus();
+  if (focused) (focused.isConnected ? focused : boxOf(focused.dataset.id))?.focus();
   applyZoom();
 }
 
+/** A box of the node: of its copies, one that is not dimmed. */
 export function boxOf(id) {
-  return picture.querySelector(`[data-id="${Number(id)}"]`);
+  const selector = `[data-id="${Number(id)}"]`;
+  return picture.querySelector(`${selector}:not(.dim)`) ?? picture.querySelector(selector);
 }
 
 function fittingZoom() {
