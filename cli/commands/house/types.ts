@@ -9,11 +9,11 @@ import { counted } from "../../counted.ts";
 import { durationFlag } from "../../flag_values.ts";
 import { declarations } from "../../house/declarations.ts";
 import { feedSurvey, type KnownHouse, startSurvey, type Survey } from "../../house/survey.ts";
+import { note } from "../../line_printer.ts";
 import { amountRead, progressLine } from "../../progress_line.ts";
 import { openLog } from "../../recording/open_log.ts";
 import { readLog } from "../../recording/read_log.ts";
-import { openLink } from "../../shell/link.ts";
-import { note } from "../../shell/output.ts";
+import { openLink } from "../../shell/shell_link.ts";
 import { onEndSignal } from "../../signals.ts";
 import { writeAll } from "../../write_all.ts";
 
