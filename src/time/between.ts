@@ -49,6 +49,7 @@ export function between(
   const zone = timeZone(options.tz, "between");
   return wallState({
     name: "between",
+    details: [start, end, options.tz],
     settings: () => [setting(start, START, checkTime), setting(end, END, checkTime)],
     plan: (from, to) =>
       weeklyTimetable<boolean>(

@@ -57,6 +57,7 @@ export function cronPeriod(
   const zone = timeZone(tz, name);
   return wallState({
     name: `${name}.period`,
+    details: [pattern, tz],
     settings: () => [patternSetting(pattern, what, zone)],
     plan(text) {
       const { after, upTo } = occurrencesOf(text, zone);
@@ -98,6 +99,7 @@ export function cron(
   const zone = timeZone(options.tz, "cron");
   return wallEvent(zone, {
     name: "cron",
+    details: [pattern, options.tz],
     settings: () => [patternSetting(pattern, "The pattern of cron", zone)],
     plan: (text) => occurrencesOf(text, zone),
   });

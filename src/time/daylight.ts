@@ -59,6 +59,7 @@ export function daylight(
       until: crossing(wall, 1),
     }),
     crossings: (upwards) => ({
+      offset,
       after: (wall) => crossing(isAboveAt(wall) === upwards ? crossing(wall, 1) : wall, 1),
       upTo: (wall) => crossing(isAboveAt(wall) === upwards ? wall : crossing(wall, -1) - 1, -1),
     }),

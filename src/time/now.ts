@@ -56,27 +56,40 @@ export function now(interval: LiveDuration = 1, tz?: string): Value<Temporal.Zon
   const zone = timeZone(tz, "now");
   const clock = getClock();
   const spans = setting(interval, "The interval of now", parseInterval);
-  let node: StatefulNode<Temporal.ZonedDateTime> | undefined;
+  let node: StatefulNode<Temporal.ZonedDateTime>;
   let span = Infinity;
   let origin = 0;
+  /** A tick is waiting for the broker to answer. One is enough, since it tells the time then. */
+  let isHeld = false;
 
+  const tick = (): void => node.set(zoned(clock.wall(), zone));
   const waitFrom = (wall: number): void =>
     wait.set(wall, DAY % span ? nextStep(wall, span, origin) : nextMultiple(wall, span, zone));
   const wait = wallWait(clock, (wall) => {
     waitFrom(wall);
-    return { at: wall, kind: "time", apply: () => node!.set(zoned(wall, zone)) };
+    if (isHeld) return undefined;
+    isHeld = true;
+    const planned = span;
+    const apply = (): void => {
+      isHeld = false;
+      if (planned === span) tick();
+    };
+    return { at: wall, kind: "time", apply };
   });
 
-  return stateful([spans], (running) => {
-    if (node === undefined) (node = running).set(zoned(clock.wall(), zone));
+  return wait.attach(stateful([spans], (running) => {
+    node = running;
+    if (node.changeOf(spans) === "initial") tick();
     const latest = node.read(spans);
     if (latest === NoValue || latest === span) return;
     span = latest;
     waitFrom(origin = clock.wall());
   }, {
+    name: "now",
+    settings: [spans],
     onDispose() {
       wait.stop();
       spans.dispose();
     },
-  });
+  }));
 }

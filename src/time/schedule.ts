@@ -1,5 +1,6 @@
 import { ensureValue } from "../value/aggregates.ts";
 import { computed } from "../value/computed.ts";
+import { NoValue } from "../value/no_value.ts";
 import { notesOf } from "../value/node.ts";
 import { quote } from "../value/printable.ts";
 import { scope } from "../value/scope.ts";
@@ -78,19 +79,22 @@ export function schedule<Table extends Record<string, unknown>>(
   const zone = timeZone(options.tz, "schedule");
   const times = parseTable(table);
   const { result, dispose } = scope(() => {
-    // Entries with the same content share a place, so that passing between them is no change.
-    const distinct = [...new Set(Object.values(table))];
-    const entries = times.map(([time, key]) =>
-      [time, distinct.findIndex((content) => [content].includes(table[key]))] as const
-    );
-    const place = wallState({
-      name: "schedule",
+    // Entries with the same content go by one key, so that passing between them is no change.
+    const keys = new Map(Object.entries(table).map(([key, content]) => [content, key]));
+    const contents = new Map([...keys].map(([content, key]) => [key, ensureValue(content)]));
+    const entries = times.map(([time, key]) => [time, keys.get(table[key])!] as const);
+    const inForce = wallState({
+      name: "schedule.entry",
+      details: [...Object.keys(table), options.tz, options.jitter],
       settings: () => [setting(options.jitter ?? 0, "The jitter of schedule", milliseconds)],
       plan: (jitter) => weeklyTimetable(entries, zone, jitter),
     });
-    const contents = distinct.map((content) => ensureValue(content));
-    return computed((get) => get(contents[get(place)]));
+    return computed((get) => {
+      // A key that was kept through a restart may since have been taken out of the table.
+      const content = contents.get(get(inForce));
+      return content === undefined ? NoValue : get(content);
+    });
   });
-  (notesOf(nodeOf(result)).cleanups ??= []).push(dispose);
+  Object.assign(notesOf(nodeOf(result)), { kind: "schedule", cleanups: [dispose] });
   return result as Value<Unwrapped<Table[keyof Table]>>;
 }

@@ -102,6 +102,7 @@ export function sun(latitude: number, longitude: number, options: SunOptions = {
       pick: (light: Daylight) => P,
     ): WallPlan<number, P> => ({
       name: `sun.${name}`,
+      details: [latitude, longitude, options.offset],
       settings: () => [offsets],
       plan: (offset) => pick(daylight(latitude, longitude, limit, offset)),
     });

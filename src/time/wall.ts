@@ -6,6 +6,10 @@
  */
 
 import { batch } from "../value/engine.ts";
+import { whenConfirmed } from "../value/gate.ts";
+import { type Node, notesOf } from "../value/node.ts";
+import { tracing } from "../value/observer.ts";
+import { nodeOf, type Value } from "../value/value.ts";
 import { type Alarm, alarm } from "./alarm.ts";
 import type { Clock } from "./clock.ts";
 
@@ -25,6 +29,8 @@ export interface DueChange {
 export interface WallWait {
   /** Waits until the clock reads `until` or later, or is set back to before `from`. */
   set(from: number, until: number): void;
+  /** Names the Value that waits. Its changes are held while it rests on a placeholder. */
+  attach<T>(value: Value<T>): Value<T>;
   /** Ends the wait for good. */
   stop(): void;
 }
@@ -58,8 +64,13 @@ function applyInOrder(changes: DueChange[]): void {
   }
 }
 
+/** The monotonic time at which the wall clock reads `wall`, if it is not set meanwhile. */
+export function monotonicAt(clock: Clock, wall: number): number {
+  return clock.monotonic() + (wall - clock.wall());
+}
+
 function ringAt(timer: Alarm, clock: Clock, due: number): void {
-  timer.ringBy(clock.monotonic() + Math.min(due - clock.wall(), LOOK_INTERVAL));
+  timer.ringBy(Math.min(monotonicAt(clock, due), clock.monotonic() + LOOK_INTERVAL));
 }
 
 function newAgenda(clock: Clock): Agenda {
@@ -86,13 +97,30 @@ function newAgenda(clock: Clock): Agenda {
 export function wallWait(clock: Clock, look: (wall: number) => DueChange | undefined): WallWait {
   if (!agendas.has(clock)) agendas.set(clock, newAgenda(clock));
   const { waiters, timer } = agendas.get(clock)!;
-  const waiter: Waiter = { from: -Infinity, until: Infinity, look };
+  let node: Node;
   let stopped = false;
+  const waiter: Waiter = {
+    from: -Infinity,
+    until: Infinity,
+    look(wall) {
+      const change = look(wall);
+      const ring = (): void => {
+        tracing.observer?.ringing(node, undefined);
+        change!.apply();
+      };
+      return change && { ...change, apply: () => whenConfirmed(node, ring) };
+    },
+  };
   return {
     set(from, until) {
       if (stopped) return;
       waiters.add(Object.assign(waiter, { from, until }));
       ringAt(timer, clock, until);
+    },
+    attach(value) {
+      node = nodeOf(value);
+      notesOf(node).due = () => monotonicAt(clock, waiter.until);
+      return value;
     },
     stop() {
       stopped = true;

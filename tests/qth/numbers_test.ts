@@ -1,9 +1,10 @@
 import assert from "node:assert/strict";
 import * as fc from "fast-check";
+import { Client, sendEvent, watchEvent, watchEvents } from "../../mod.ts";
 import { wireFor } from "../../src/qth/codec.ts";
 import { encodeText, parseJson, stringifyJson } from "../../src/qth/payload.ts";
-import { roundingReporter } from "../../src/qth/rounding.ts";
-import { collectFaults } from "../support/faults.ts";
+import { mosquittoTest, startMosquitto } from "../support/mosquitto.ts";
+import { rig } from "./rig.ts";
 
 Deno.test("C's words for what is not finite are read, and spoil no other field", () => {
   const words = {
@@ -65,10 +66,34 @@ Deno.test("only integers past 2^53 become bigints, and their length is limited",
   assert.throws(() => wireFor("text", [], true), /bigints needs the codec "json" or "number"/);
 });
 
-Deno.test("rounding is reported once for each topic", () => {
-  using faults = collectFaults();
-  const client = {};
-  for (const topic of ["a", "a", "b"]) roundingReporter(client, topic)("1311768467463790321");
-  assert.equal(faults.length, 2);
-  assert.match(faults[0], /321 on "a" .* read as 1311768467463790300.*bigints: true/);
+const ID = '{"id":1311768467463790321}';
+
+Deno.test("rounding is reported once for each topic, however many bindings read it", async () => {
+  await using qth = rig();
+  watchEvents("+");
+  watchEvent("a");
+  await qth.connect();
+  for (const topic of ["a", "a", "b"]) await qth.send(topic, ID);
+  qth.clock.advance(600_000);
+  await qth.send("a", ID);
+  assert.equal(qth.faults.length, 2);
+  assert.match(qth.faults[0], /321 on "a" .* read as 1311768467463790300.*bigints: true/);
 });
+
+mosquittoTest(
+  "a large integer, and the field beside a nan, cross a real broker whole",
+  async () => {
+    await using broker = await startMosquitto();
+    await using watch = await broker.watch("out");
+    const qthClient = new Client("relay", "A test.", broker.options);
+    try {
+      const input = watchEvent<{ id: bigint }>("in", { bigints: true, qthClient });
+      sendEvent("out", input.map(({ id }) => ({ id })), { qthClient });
+      await qthClient.watchEvent("ready", () => {});
+      await broker.publish("in", ID.replace("{", '{"celsius":nan,'));
+      await watch.sees("out", ID);
+    } finally {
+      await qthClient.close();
+    }
+  },
+);

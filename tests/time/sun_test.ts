@@ -105,13 +105,17 @@ Deno.test("an offset moves the events and booleans, even where the sun barely ri
   assert.equal(skies[1].altitude.value, skies[0].altitude.value);
 });
 
-Deno.test("an offset may be a property", () => {
+Deno.test("a changing offset neither loses a sunset nor repeats it", () => {
   using clock = virtualTime("2026-01-01T15:45Z");
   const offset = new Value("0s");
-  const { isUp } = sun(...LONDON, { offset });
-  const log = clock.log(isUp);
+  const { isUp, sunset } = sun(...LONDON, { offset });
+  const [states, events] = [clock.log(isUp), clock.log(sunset.map(() => 0))];
   offset.value = "-30m";
-  assert.deepEqual(log, ["0 false"]);
+  clock.advance(60_000);
+  assert.deepEqual(states, ["0 false"]);
+  offset.value = "10m";
+  clock.advance(HOUR);
+  assert.deepEqual(events, ["0 !0"]);
 });
 
 Deno.test("no crossing is stepped over, at any latitude or season", () => {

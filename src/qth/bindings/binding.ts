@@ -19,6 +19,8 @@ export interface BindingOptions<T = unknown> {
   qos?: QoS;
   /** How payloads are spelt. Default: `"json"`. */
   codec?: Codec<T>;
+  /** Read an integer past 2^53 as a bigint, which keeps its digits. Default: false. */
+  bigints?: boolean;
   /** A Standard Schema validator. Content that does not fit is reported and skipped. */
   schema?: Schema;
 }
@@ -41,6 +43,7 @@ export type Typed = { schema: unknown } | { codec: unknown };
 /** The type of content that options give. A schema's type wins over a codec's. */
 export type Decoded<Options> = Options extends { schema: Schema<infer T> } ? T
   : Options extends { codec: "text" } ? string
+  : Options extends { codec: "number"; bigints: true } ? number | bigint
   : Options extends { codec: "number" } ? number
   : Options extends { codec: { on: string } } ? boolean
   : Options extends { codec: { decode(payload: never): infer T } } ? T
@@ -105,13 +108,17 @@ export function prepare(
   options: AnyOptions,
   check?: (wire: Wire) => void,
 ): Binding {
-  checkOptions(options, [...role.options, "qthClient", "qos", "codec", "schema"], role.name);
+  checkOptions(
+    options,
+    [...role.options, "qthClient", "qos", "codec", "bigints", "schema"],
+    role.name,
+  );
   const { qthClient, schema } = options;
   if (qthClient !== undefined && !(qthClient instanceof Client)) {
     throw new TypeError(`The option qthClient must be a Client, but is ${quote(qthClient)}.`);
   }
   checkSchema(schema);
-  const wire = wireFor(options.codec, role.needs);
+  const wire = wireFor(options.codec, role.needs, options.bigints);
   const entry = entryFor(topic, role, options);
   check?.(wire);
   const core = coreOf(qthClient ?? getDefaultQthClient());

@@ -7,6 +7,7 @@ import { nodeOf, type Value } from "../../value/value.ts";
 import type { Cohort } from "../cohort.ts";
 import { andThen, orElse } from "../in_order.ts";
 import { retentionProbe } from "../retention.ts";
+import { roundingReporter } from "../rounding.ts";
 import { validate } from "../schema.ts";
 import type { Effect, Watcher } from "../watcher.ts";
 import { type Binding, register } from "./binding.ts";
@@ -41,7 +42,7 @@ export function feed(
       };
       if (reader.isProperty && payload.length === 0) return effect(NoValue);
       return orElse(() => {
-        const content = wire.decode(payload);
+        const content = wire.decode(payload, roundingReporter(core, topic));
         return schema ? andThen(validate(schema, content), effect) : effect(content);
       }, (thrown) => {
         core.skip(topic, payload, thrown);
