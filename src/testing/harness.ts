@@ -5,6 +5,7 @@ import { checkFilter, checkTopic, matches } from "../mqtt/topics.ts";
 import { CLIENTS_PREFIX } from "../qth/meta_topics.ts";
 import type { Incoming } from "../mqtt/transport.ts";
 import { type Duration, milliseconds } from "../time/duration.ts";
+import { checkFunction } from "../value/errors.ts";
 import { NoValue } from "../value/no_value.ts";
 import { messageOf, quote } from "../value/printable.ts";
 import { enterWorld } from "./world.ts";
@@ -40,6 +41,22 @@ export interface Harness extends AsyncDisposable {
   published(filter: string, options?: PayloadOptions): unknown[];
   /** Ends the scripts as SIGTERM does. Properties and state files stay, so `load` is a restart. */
   stop(): Promise<void>;
+  /** Ends the scripts as a power cut does: they send nothing more, and their wills are published. */
+  crash(): Promise<void>;
+  /** Stops the scripts if they are running, lets `gap` pass, and loads them again. */
+  restart(gap?: Duration): Promise<void>;
+  /** Cuts the scripts off from the broker. They miss its events, and what they publish waits. */
+  cutLink(): Promise<void>;
+  /** Lets the scripts reconnect. */
+  restoreLink(): Promise<void>;
+  /**
+   * Answers every `fetch` from now on, after `delay` on the virtual clock. To be a server that is
+   * down, `answer` throws.
+   */
+  onFetch(
+    answer: (request: Request) => Response | Promise<Response>,
+    options?: { delay?: Duration },
+  ): void;
 }
 
 function startTime(start: string): number {
@@ -75,6 +92,8 @@ async function scriptUrl(script: string | URL): Promise<string> {
   return /^(file|https?):/.test(script) ? script : pathToFileURL(script).href;
 }
 
+const DISPOSED = "The test harness has been disposed.";
+
 let isOpen = false;
 
 /**
@@ -106,10 +125,13 @@ export function testHarness(options: HarnessOptions = {}): Harness {
   world.network.onPublish = (message) => sent.push(message);
   let disposal: Promise<void> | undefined;
   let queue: Promise<unknown> = Promise.resolve();
+  /** The scripts that are running or, if none is, those that ran last. */
+  let scripts: string[] = [];
+  let areRunning = false;
 
   /** Takes turns with other calls, so that a forgotten `await` reorders nothing. */
   function act(action: () => unknown): Promise<void> {
-    if (disposal) return Promise.reject(new Error("The test harness has been disposed."));
+    if (disposal) return Promise.reject(new Error(DISPOSED));
     const done = queue.then(async () => {
       await world.advance(0);
       await action();
@@ -137,12 +159,45 @@ export function testHarness(options: HarnessOptions = {}): Harness {
     world.network.publish({ topic, payload, retain });
   }
 
+  async function load(script: string): Promise<void> {
+    await world.load(script);
+    scripts = areRunning ? [...scripts, script] : [script];
+    areRunning = true;
+  }
+
+  function end(how: "stop" | "crash"): Promise<void> {
+    areRunning = false;
+    return world[how]();
+  }
+
+  async function restart(gap: Duration): Promise<void> {
+    const span = milliseconds(gap, "The gap of restart");
+    if (scripts.length === 0) throw new Error("There is nothing to restart: load a script first.");
+    if (areRunning) await end("stop");
+    await world.advance(span);
+    for (const script of scripts) {
+      await load(script);
+      await world.advance(0);
+    }
+  }
+
   return {
-    load: (script) => act(async () => world.load(await scriptUrl(script))),
+    load: (script) => act(async () => load(await scriptUrl(script))),
     setProperty: (topic, value, how = {}) => act(() => publish(topic, value, true, how)),
     sendEvent: (topic, value = null, how = {}) => act(() => publish(topic, value, false, how)),
     advance: (duration) => act(() => world.advance(milliseconds(duration, "The time to advance"))),
-    stop: () => act(world.stop),
+    stop: () => act(() => end("stop")),
+    crash: () => act(() => end("crash")),
+    restart: (gap = 0) => act(() => restart(gap)),
+    cutLink: () => act(() => world.network.cut()),
+    restoreLink: () => act(() => world.network.mend()),
+
+    onFetch(answer, how = {}) {
+      if (disposal) throw new Error(DISPOSED);
+      checkFunction(answer, "onFetch");
+      checkOptions(how, ["delay"], "onFetch");
+      world.replaceFetch(answer, milliseconds(how.delay ?? 0, "The delay of onFetch"));
+    },
 
     getProperty(topic, how = {}) {
       checkTopic(topic);

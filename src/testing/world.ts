@@ -8,6 +8,7 @@ import { memoryFiles, setFiles } from "../storage/files.ts";
 import { setClock } from "../time/clock.ts";
 import { watchFaults } from "../value/errors.ts";
 import { disposeAll, type Owner, swapOwner } from "../value/scope.ts";
+import { type FetchStandIn, virtualFetch } from "./fetch_stand_in.ts";
 import { importAfresh } from "./fresh_import.ts";
 import { MemoryNetwork } from "./network.ts";
 import { microtasksDone, VirtualClock } from "./virtual_clock.ts";
@@ -22,6 +23,10 @@ export interface World {
   load(script: string): Promise<void>;
   /** Ends the scripts. The network, the files and the time of day remain. */
   stop(): Promise<void>;
+  /** Like `stop`, but the scripts get no chance to act, and the broker publishes their wills. */
+  crash(): Promise<void>;
+  /** Has `fetch` answered by a stand-in, `delay` milliseconds after each call. */
+  replaceFetch(standIn: FetchStandIn, delay: number): void;
   /** Puts the real surroundings back. */
   leave(): void;
 }
@@ -58,8 +63,28 @@ export function enterWorld(start: number): World {
     }),
     // Hidden meanwhile, or a script's `runForever` would close them with its own.
     cores: [...openCores],
+    fetch: globalThis.fetch,
   };
   openCores.clear();
+
+  /** A client with no link waits a few seconds before it gives up, so those must pass. */
+  async function closeClients(): Promise<void> {
+    let isClosed = false;
+    const closing = closeAll().finally(() => isClosed = true);
+    await settle();
+    while (!isClosed) await clock.advanceAsync(1000, settle);
+    await closing;
+  }
+
+  /** Timers and error handlers end with a process, whoever made them. */
+  function endProcess(): void {
+    disposeAll(owned);
+    stopping = Promise.withResolvers();
+    swapDefaultClient(undefined);
+    setClock(clock = new VirtualClock(clock.wall()));
+    stopCollecting();
+    stopCollecting = collectFaults();
+  }
 
   return {
     network,
@@ -83,16 +108,28 @@ export function enterWorld(start: number): World {
     async stop() {
       await clock.advanceAsync(0, settle);
       stopping.resolve();
-      await closeAll();
+      await closeClients();
       await Promise.all(scripts.splice(0));
       await settle();
+      endProcess();
+    },
+
+    async crash() {
+      await clock.advanceAsync(0, settle);
+      const faultsBefore = faults.length;
+      network.killClients();
       disposeAll(owned);
-      stopping = Promise.withResolvers();
-      swapDefaultClient(undefined);
-      // Timers and error handlers end with a process, whoever made them.
-      setClock(clock = new VirtualClock(clock.wall()));
-      stopCollecting();
-      stopCollecting = collectFaults();
+      await closeClients();
+      // Deno fails a test that leaves a top-level await hanging, so the scripts must run to their end.
+      stopping.resolve();
+      await Promise.all(scripts.splice(0));
+      await closeClients();
+      endProcess();
+      faults.length = faultsBefore; // A killed process reports nothing.
+    },
+
+    replaceFetch(standIn, delay) {
+      globalThis.fetch = virtualFetch(standIn, delay);
     },
 
     leave() {
@@ -101,6 +138,7 @@ export function enterWorld(start: number): World {
       setFiles(real.files);
       swapDefaultClient(real.client);
       setRunner(real.runner);
+      globalThis.fetch = real.fetch;
       openCores.clear();
       for (const core of real.cores) openCores.add(core);
     },
