@@ -1,7 +1,7 @@
 /** `.graph`: what feeds what, as trees with the sources at their tips. */
 
 import { nodeOf } from "../../src/value/value.ts";
-import { isEvent } from "./language/events.ts";
+import { isEventValue } from "./language/term.ts";
 import { textAt } from "./language/place.ts";
 import { assignmentOf } from "./language/statement.ts";
 import { isGivenName } from "./names/draft.ts";
@@ -11,7 +11,7 @@ import { contentNow, showBriefly } from "./show.ts";
 const BRIEF = 40;
 
 function valueText(held: unknown): string {
-  return isEvent(held) ? "(event)" : `= ${showBriefly(contentNow(held), BRIEF)}`;
+  return isEventValue(held) ? "(event)" : `= ${showBriefly(contentNow(held), BRIEF)}`;
 }
 
 /** The trees of everything, or else of one definition and a list of what follows it. */

@@ -3,7 +3,7 @@
 import { ensureValue, type Handle, NoValue, scope, stateful, Value } from "../../mod.ts";
 import { getClock } from "../../src/time/clock.ts";
 import { printable } from "../../src/value/printable.ts";
-import { isEvent } from "./language/events.ts";
+import { isEventValue } from "./language/term.ts";
 import { textAt } from "./language/place.ts";
 import { holdsValues } from "./language/term.ts";
 import { isGivenName } from "./names/draft.ts";
@@ -40,7 +40,7 @@ export class Trace {
   }
 
   get isEvent(): boolean {
-    return (this.fired !== undefined && this.value.value === NoValue) || isEvent(this.value);
+    return (this.fired !== undefined && this.value.value === NoValue) || isEventValue(this.value);
   }
 }
 

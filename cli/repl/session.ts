@@ -6,7 +6,7 @@ import { closeAll } from "../../src/qth/lifecycle.ts";
 import { openCores } from "../../src/qth/client_core.ts";
 import { setRunner } from "../../src/qth/runner.ts";
 import { showFaults } from "./faults.ts";
-import { isEvent } from "./language/events.ts";
+import { isEventValue } from "./language/term.ts";
 import { explain, type Source } from "./language/place.ts";
 import type { Link } from "./link.ts";
 import { Monitor } from "./monitor.ts";
@@ -118,7 +118,7 @@ export class Session {
   }
 
   #show(held: unknown, lead: string): string[] {
-    if (isEvent(held)) return [`${lead && `${lead} is `}an event`];
+    if (isEventValue(held)) return [`${lead && `${lead} is `}an event`];
     const isTimer = held instanceof Object && held.constructor?.name === "Timeout";
     if (isTimer) return lead ? [`${lead} is a timer`] : [];
     const [first, ...rest] = showLines(contentNow(held), this.output.width - lead.length - 3);

@@ -4,6 +4,8 @@ export { computed } from "./computed.ts";
 export { batch } from "./engine.ts";
 export { onError } from "./errors.ts";
 export { fn, instantaneousFn, type Lifted } from "./fn.ts";
+export { formula, subformula } from "./formula.ts";
+export type { FormulaReader, Untyped } from "./formula_reader.ts";
 export { NoValue } from "./no_value.ts";
 export { type Handle, type Scope, scope } from "./scope.ts";
 export type { Live, Unwrapped } from "./shape.ts";

@@ -3,20 +3,25 @@
 import { batch, Client, scope, Value } from "../../../mod.ts";
 import { isLifted } from "../../../src/value/fn.ts";
 import { asCallback, checkCallbacks } from "./callbacks.ts";
-import { learnFromCall } from "./events.ts";
-import { currentBuilder, currentRead, inCallback, type Read, within } from "./mode.ts";
+import { end } from "./end_term.ts";
+import { currentBuilder, inCallback, inFormula } from "./mode.ts";
 import { locate } from "./place.ts";
-import { apiNames, BINDINGS, type Callable, needsContents, REMEMBERS } from "./receivers.ts";
-import { flatten, PLAIN, type Sites, spreadsLive, VALUE } from "./sites.ts";
-import { bare, followsOptional, isRaw, type Of } from "./syntax.ts";
-import { end, isLive, need, type Term } from "./term.ts";
+import { apiNames, type Callable, isBuiltOnce, needsContents } from "./receivers.ts";
+import { flatten, paired, PLAIN, type Sites, spreadsLive, VALUE } from "./sites.ts";
+import { bare, isRaw, isSealedMember, type Of, type Syntax } from "./syntax.ts";
+import { isLive, type Term } from "./term.ts";
 import { isLimited, limited } from "./time_limit.ts";
 
 type Call = Of<"CallExpression" | "NewExpression">;
 
-/** What is about to be called. With a `key`, it is a member of a receiver's content. */
+/** What is about to be called. A method has a `key`, and no `f` yet if that or its receiver is live. */
 export class Callee {
-  constructor(readonly receiver: unknown, readonly f: unknown, readonly key?: [unknown]) {}
+  constructor(readonly receiver: unknown, readonly f: unknown, readonly key?: unknown) {}
+
+  /** Whether the function is found anew on each change. */
+  get isLive(): boolean {
+    return isLive(this.f) || (this.f === undefined && (isLive(this.receiver) || isLive(this.key)));
+  }
 }
 
 /** Methods that would take a Value from their callback for true. */
@@ -54,9 +59,8 @@ function ended(args: unknown[]): unknown[] {
 }
 
 function callApi(sites: Sites, node: Call, receiver: unknown, f: Callable, given: unknown[]) {
-  const isMethod = receiver instanceof Value || receiver instanceof Client;
   const name = apiNames.get(f) ?? f.name;
-  if (currentRead() && !isMethod && (BINDINGS.test(name) || REMEMBERS.test(name))) {
+  if (inFormula() && isBuiltOnce(f)) {
     throw new TypeError(
       `${name} cannot be called by a function that runs again on each change: ` +
         "give that function the Value itself, as in f(raw(v)).",
@@ -81,37 +85,29 @@ function callApi(sites: Sites, node: Call, receiver: unknown, f: Callable, given
   if (receiver instanceof Client) {
     const undo = Object.hasOwn(UNDO, name) && receiver[UNDO[name]] as Callable;
     if (undo) builder?.lasts(() => undo.apply(receiver, args));
-  } else {
-    learnFromCall(name, f, receiver, result);
   }
   return result;
 }
 
-function liveCall(sites: Sites, site: number, callee: Callee, given: unknown[]): Term {
+function liveCall(sites: Sites, site: number, callee: Callee, args: unknown[]): Term {
   const node = sites.statement.nodes[site] as Call;
   const target = bare(node.callee);
-  const member = target.type === "MemberExpression" ? target : undefined;
-  const receiver = member && sites.operand(member.object, callee.receiver);
-  const key = callee.key && sites.operand(member!.property, callee.key[0]);
-  const f = member ? callee.f : sites.operand(target, callee.f);
-  const args = sites.items(node.arguments, given);
-  const optional = followsOptional(node);
-  return sites.term(site, [receiver, key, f, ...args.operands], (read: Read) => {
-    const self = member && (member.optional ? read(receiver) : need(read, receiver));
-    if (member && followsOptional(member) && self == null) return undefined;
-    const actual = read(callee.key ? (self as Record<string, unknown>)[read(key) as string] : f);
-    if (optional && actual == null && (!member || "optional" in node && node.optional)) return;
-    const contents = args.evaluate(read);
-    checkCallable(sites, node, actual);
-    return within(read, () => invoke(node, actual, self, contents));
-  });
+  const { receiver, f, key } = callee;
+  let called: [Syntax, unknown][] = [[target, f]];
+  if (isSealedMember(target)) {
+    called = [[target, (f as Callable).bind(receiver)]];
+  } else if (node.type === "CallExpression" && target.type === "MemberExpression") {
+    called = [[target.object, receiver]];
+    if (target.computed) called.push([target.property, key]);
+  }
+  return sites.term(site, [...called, ...paired(node.arguments, args)]);
 }
 
 /** Calls a function, or makes the Term that will call it on contents. */
 export function call(sites: Sites, site: number, callee: Callee, args: unknown[]): unknown {
   const node = sites.statement.nodes[site] as Call;
   const { receiver, f } = callee;
-  if (callee.key || isLive(f)) return liveCall(sites, site, callee, args);
+  if (callee.isLive) return liveCall(sites, site, callee, args);
   checkCallable(sites, node, f);
   if (apiNames.has(f) || isLifted(f) || receiver instanceof Value || receiver instanceof Client) {
     sites.seen[site] |= PLAIN;

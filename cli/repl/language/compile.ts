@@ -1,43 +1,22 @@
 /**
  * Compiles a statement into JavaScript in which every operator, member and call goes through a
- * {@linkcode Runtime}, since only at run time is it known whether an operand is a Value.
+ * `Runtime`, since only at run time is it known whether an operand is a Value.
  *
  * An operand is never wrapped in a function, so `await` and `yield` keep working inside it. Where
  * one step decides whether the next is evaluated, the runtime holds the operand in between.
  */
 
 import { runInThisContext } from "node:vm";
+import { callsMark, RUNTIME as R, TAKES_VALUES } from "./marks.ts";
 import { writtenBy } from "./references.ts";
-import type { Runtime } from "./runtime.ts";
-import type { Statement } from "./statement.ts";
-import {
-  bare,
-  declaresValues,
-  descendants,
-  followsOptional,
-  isFunction,
-  splice,
-} from "./syntax.ts";
+import type { Compiled, Statement } from "./statement.ts";
+import { bare, descendants, followsOptional, isFunction, splice } from "./syntax.ts";
 import type { FunctionSyntax, Of, Syntax } from "./syntax.ts";
-
-/** A compiled statement. The result of an expression is boxed, so that a promise stays one. */
-export type Compiled = (runtime: Runtime) => Promise<[unknown] | undefined>;
-
-/** The runtime's name in compiled code, which no user is likely to choose. */
-const R = "$ʀ";
-/** Stands before the first parameter of a function that is declared to take Values. */
-export const TAKES_VALUES = "/*takes Values*/";
-
-/** The REPL's names that a compiled function calls, read from the comments in its `text`. */
-export function calledBy(text: string): string[] {
-  return [...text.matchAll(/\$ʀ\.tick\(\/\*calls ([^*]+)\*\//g)].flatMap(([, all]) =>
-    all.split(" ")
-  );
-}
+import { declaresValues } from "./type_text.ts";
 
 /** Compiles a statement, in strict mode. */
 export function compile(statement: Omit<Statement, "code">): Compiled {
-  const { plain, sites, free, source } = statement;
+  const { plain, sites, free } = statement;
   const written = new Set(statement.nodes.flatMap(writtenBy));
   const use = (method: string, node: Syntax, ...args: string[]): string =>
     `${R}.${method}(${[sites.get(node), ...args].join(", ")})`;
@@ -143,7 +122,7 @@ export function compile(statement: Omit<Statement, "code">): Compiled {
   function functionPart(node: FunctionSyntax, child: Syntax): string {
     if (child === node.id) return node.id.name;
     if (child !== node.body) {
-      const marks = child === node.params[0] && declaresValues(source.text, node);
+      const marks = child === node.params[0] && declaresValues(statement, node);
       return (marks ? TAKES_VALUES : "") + value(child);
     }
     const calls = [...descendants(child)].flatMap((each) =>
@@ -151,7 +130,7 @@ export function compile(statement: Omit<Statement, "code">): Compiled {
         ? each.callee.name
         : []
     );
-    const tick = `${R}.tick(${calls.length > 0 ? `/*calls ${calls.join(" ")}*/` : ""})`;
+    const tick = `${R}.tick(${callsMark(calls)})`;
     return child.type === "BlockStatement"
       ? `{${tick};${value(child).slice(1)}`
       : `(${tick}, ${value(child)})`;

@@ -12,9 +12,6 @@ import type { Value } from "../../../src/value/value.ts";
 import type { Place } from "./place.ts";
 import { limited } from "./time_limit.ts";
 
-/** Reads an operand inside a formula. It does not return if the operand is missing. */
-export type Read = (operand: unknown) => unknown;
-
 /** A statement that is building, and keeps what it makes. */
 export interface Builder {
   /** False once the statement has ended. */
@@ -34,7 +31,7 @@ export interface Builder {
 }
 
 const builders = new AsyncLocalStorage<Builder>();
-let inner: Read | "callback" | undefined;
+let inner: "formula" | "callback" | undefined;
 
 /** Runs a statement, and all that it awaits, as `builder`'s. */
 export function build<T>(builder: Builder, body: () => T): T {
@@ -47,14 +44,14 @@ export function currentBuilder(): Builder | undefined {
   return builder?.isOpen ? builder : undefined;
 }
 
-/** How to read operands, if the running code is inside a formula. */
-export function currentRead(): Read | undefined {
-  return typeof inner === "function" ? inner : undefined;
+/** Whether the running code was called by a formula. */
+export function inFormula(): boolean {
+  return inner === "formula";
 }
 
 /** Whether the running code is neither building nor inside a formula. */
 export function inCallback(): boolean {
-  return currentRead() === undefined && currentBuilder() === undefined;
+  return !inFormula() && currentBuilder() === undefined;
 }
 
 /** Whether the running code was left over by an entry that failed or was cancelled. */
@@ -63,7 +60,7 @@ export function isAbandoned(): boolean {
 }
 
 /** Runs the user's code inside a formula or as a callback, under the time limit. */
-export function within<T>(mode: Read | "callback", body: () => T): T {
+export function within<T>(mode: "formula" | "callback", body: () => T): T {
   const outer = inner;
   inner = mode;
   try {

@@ -44,3 +44,8 @@ export const UNARY: Readonly<Record<string, (a: Loose) => unknown>> = {
 export function takesNull(operator: string): boolean {
   return /^([=!]==?|!|typeof|void|instanceof)$/.test(operator);
 }
+
+/** Whether an operator puts its operands in order. */
+export function isOrdering(operator: string): boolean {
+  return /^[<>]=?$/.test(operator);
+}

@@ -1,6 +1,7 @@
 /** Decides which functions receive Values, and which receive contents. */
 
-import { calledBy, TAKES_VALUES } from "./compile.ts";
+import * as operators from "../../../src/operators/mod.ts";
+import { marksOf } from "./marks.ts";
 import { flatten, lifts, spreadsLive } from "./sites.ts";
 import { holdsValues, isLive } from "./term.ts";
 
@@ -12,13 +13,22 @@ type LookUp = (name: string) => unknown;
 /** The names of the functions that receive Values. */
 export const apiNames: WeakMap<object, string> = new WeakMap();
 
-/** The API that reaches the broker. */
-export const BINDINGS = /^(getPropert(y|ies)|watchEvents?|setProperty|sendEvent|Client)$/;
-/** The API that remembers the past, and would forget it if it were built anew on each change. */
-export const REMEMBERS = new RegExp(
-  "^(window|timeWindow|delay|debounce|rateLimit|hold|heldFor|staleAfter|hysteresis|scan|sample|" +
-    "noRepeat|filter|merge|risingEdge|fallingEdge|makePersistent|makeInstantaneous|stateful)$",
-);
+/** Beside the operators, the API that gives the same if it is called anew on each change. */
+const REPEATABLE = new Set([
+  ...["Value", "ensureValue", "valueDict", "valueList", "valueTuple", "replaceNoValue", "mean"],
+  ...["computed", "formula", "subformula", "fn", "instantaneousFn", "batch", "scope", "raw"],
+  ...["now", "cron", "sun", "fileBackedValue", "setTimeout", "setInterval", "Fault", "onError"],
+  ...["getDefaultQthClient", "setDefaultQthClient", "runForever", "testHarness"],
+]);
+
+/**
+ * Whether a function of the API must be called once, since it reaches the broker or remembers the
+ * past. That is assumed of every one not known to be repeatable, so a new one needs no mention here.
+ */
+export function isBuiltOnce(f: unknown): boolean {
+  const name = apiNames.get(f as object);
+  return name !== undefined && !REPEATABLE.has(name) && !Object.hasOwn(operators, name);
+}
 
 /** Functions that only move their arguments about, so that Values can be kept in collections. */
 const STORES = new Set<unknown>([
@@ -47,20 +57,8 @@ const LISTS = new Set<unknown>([
   ...[Array.prototype.forEach, Array.prototype.map, Array.prototype.flatMap, Array.prototype.flat],
 ]);
 
-const marks = new WeakMap<object, { isDeclared: boolean; calls: string[] }>();
-
 function isNative(f: unknown): boolean {
   return /\[native code\] \}$/.test(Function.prototype.toString.call(f));
-}
-
-function marksOf(f: object): { isDeclared: boolean; calls: string[] } {
-  if (!marks.has(f)) {
-    const text = Function.prototype.toString.call(f);
-    const mark = text.indexOf(TAKES_VALUES);
-    const isDeclared = mark >= 0 && /^[^(]*\(\s*$/.test(text.slice(0, mark));
-    marks.set(f, { isDeclared, calls: calledBy(text) });
-  }
-  return marks.get(f)!;
 }
 
 /** Whether `f` builds a pipeline, itself or through the user's other functions. */
@@ -69,9 +67,8 @@ function buildsPipeline(f: object, lookUp: LookUp): boolean {
   for (const each of reached) {
     for (const callee of marksOf(each).calls.map(lookUp)) {
       if (typeof callee !== "function") continue;
-      const name = apiNames.get(callee);
-      if (name === undefined) reached.add(callee);
-      else if (BINDINGS.test(name) || REMEMBERS.test(name)) return true;
+      if (isBuiltOnce(callee)) return true;
+      if (!apiNames.has(callee)) reached.add(callee);
     }
   }
   return false;
@@ -79,7 +76,7 @@ function buildsPipeline(f: object, lookUp: LookUp): boolean {
 
 /** Whether one of the user's functions receives Values. Contents are of no use to a pipeline. */
 export function takesValues(f: object, lookUp: LookUp): boolean {
-  return marksOf(f).isDeclared || buildsPipeline(f, lookUp);
+  return marksOf(f).takesValues || buildsPipeline(f, lookUp);
 }
 
 /** Whether a function outside the API must be run on the contents of what it is given. */

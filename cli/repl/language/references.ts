@@ -97,7 +97,8 @@ export function writtenBy(node: Syntax): Syntax[] {
   }
 }
 
-function rootOf(node: Syntax): Syntax {
+/** The `a` of `a.b[c]`. */
+export function rootOf(node: Syntax): Syntax {
   const inner = bare(node);
   return inner.type === "MemberExpression" ? rootOf(inner.object) : inner;
 }

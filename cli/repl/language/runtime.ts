@@ -2,13 +2,13 @@
 
 import { NoValue, Value } from "../../../mod.ts";
 import { call, Callee } from "./calls.ts";
-import { currentBuilder, currentRead, inCallback, isAbandoned, type Read } from "./mode.ts";
+import { end, valueOf } from "./end_term.ts";
+import { currentBuilder, inCallback, inFormula, isAbandoned } from "./mode.ts";
 import { BINARY, takesNull, UNARY } from "./operators.ts";
-import { isEvent } from "./events.ts";
-import { FIRES, flatten, lifts, PLAIN, Sites, Spread, spreadsLive, VALUE } from "./sites.ts";
+import { flatten, lifts, paired, PLAIN, Sites, Spread, spreadsLive, VALUE } from "./sites.ts";
 import type { Statement } from "./statement.ts";
-import { dottedName, followsOptional, type Of, OWN_MEMBERS, type Syntax } from "./syntax.ts";
-import { end, isLive, need, orNull, type Term, valueOf } from "./term.ts";
+import { dottedName, type Of, OWN_MEMBERS, type Syntax } from "./syntax.ts";
+import { isLive, type Term } from "./term.ts";
 import { tick } from "./time_limit.ts";
 
 /** A statement's way to the names and modules around it. */
@@ -107,14 +107,7 @@ export class Runtime extends Sites {
     if (right === Value || (takesNull(operator) && inCallback() && !hasConstant)) {
       return this.#plainly(site, () => apply(end(left), end(right)));
     }
-    const [a, b] = [this.operand(node.left, left), this.operand(node.right, right)];
-    return this.term(
-      site,
-      [a, b],
-      takesNull(operator)
-        ? (read) => apply(read(a), read(b))
-        : (read) => apply(need(read, a), need(read, b)),
-    );
+    return this.term(site, [[node.left, left], [node.right, right]]);
   }
 
   unary(site: number, x: unknown): unknown {
@@ -123,8 +116,7 @@ export class Runtime extends Sites {
     if (!isLive(x) || operator === "void" || (operator === "typeof" && inCallback())) {
       return this.#plainly(site, () => apply(end(x)));
     }
-    const a = this.operand(argument, x);
-    return this.term(site, [a], (read) => apply(takesNull(operator) ? read(a) : need(read, a)));
+    return this.term(site, [[argument, x]]);
   }
 
   /** Whether a plain left operand is the result of `&&`, `||` or `??`. */
@@ -139,13 +131,7 @@ export class Runtime extends Sites {
   logical(site: number, left: unknown, right: unknown): unknown {
     if (!isLive(left)) return end(right);
     const node = this.#node<"LogicalExpression">(site);
-    const b = this.operand(node.right, right);
-    const a = this.operand(node.left, left);
-    if (node.operator === "&&") return this.term(site, [a, b], (read) => read(a) && read(b));
-    if (node.operator === "||") return this.term(site, [a, b], (read) => read(a) || read(b));
-    const filled = orNull(left, this.placeOf(node.left));
-    if (isEvent(filled)) this.note(node.left, FIRES);
-    return this.term(site, [filled, b], (read) => read(filled) ?? read(b));
+    return this.term(site, [[node.left, left], [node.right, right]]);
   }
 
   needsThen(test: unknown): boolean {
@@ -160,29 +146,28 @@ export class Runtime extends Sites {
   choose(site: number, [given, then]: unknown[], otherwise?: unknown): unknown {
     if (!isLive(given)) return this.#plainly(site, () => end(given ? then : otherwise));
     const node = this.#node<"ConditionalExpression">(site);
-    const test = this.operand(node.test, given);
-    const [a, b] = [this.operand(node.consequent, then), this.operand(node.alternate, otherwise)];
-    return this.term(site, [test, a, b], (read) => read(read(test) ? a : b));
+    return this.term(site, [[node.test, given], [node.consequent, then], [
+      node.alternate,
+      otherwise,
+    ]]);
   }
 
   template(site: number, given: unknown[]): unknown {
     const { quasis, expressions } = this.#node<"TemplateLiteral">(site);
-    const join = (parts: unknown[], read: Read): string =>
-      parts.reduce<string>(
-        (text, part, i) => `${text}${read(part)}${quasis[i + 1].value.cooked}`,
-        quasis[0].value.cooked!,
-      );
-    if (!given.some((x) => isLive(x) || lifts(x))) {
-      return this.#plainly(site, () => join(given, (x) => x));
+    if (given.some((x) => isLive(x) || lifts(x))) {
+      return this.term(site, paired(expressions, given));
     }
-    const parts = given.map((x, i) => this.operand(expressions[i], x));
-    return this.term(site, parts, (read) => join(parts, read));
+    return this.#plainly(site, () =>
+      given.reduce(
+        (text, part, i) => `${text}${part}${quasis[i + 1].value.cooked}`,
+        quasis[0].value.cooked,
+      ));
   }
 
   /** Whether a chain has nothing more to do. */
   ends(x: unknown, optional: boolean): boolean {
     this.held = x;
-    const subject = x instanceof Callee && !x.key ? x.f : x;
+    const subject = x instanceof Callee && !x.isLive ? x.f : x;
     return subject === this.SKIPPED || (optional && subject == null);
   }
 
@@ -194,7 +179,10 @@ export class Runtime extends Sites {
     const isPrivate = this.#node<"MemberExpression">(site).property.type === "PrivateIdentifier";
     return this.#plainly(
       site,
-      () => isPrivate ? (key as Read)(object) : (object as Members)[key as PropertyKey],
+      () =>
+        isPrivate
+          ? (key as (of: unknown) => unknown)(object)
+          : (object as Members)[key as PropertyKey],
     );
   }
 
@@ -207,12 +195,8 @@ export class Runtime extends Sites {
       if (key === "value") currentBuilder()?.peek(value);
       return this.#lookUp(site, value, key);
     }
-    const [a, b] = [this.operand(node.object, object), this.operand(node.property, key)];
-    const optional = followsOptional(node);
-    return this.term(site, [a, b], (read) => {
-      const content = node.optional ? read(a) : need(read, a);
-      return optional && content == null ? undefined : (content as Members)[read(b) as string];
-    });
+    const operands = paired([node.object, node.computed ? node.property : null], [object, key]);
+    return this.term(site, operands);
   }
 
   bound(receiver: unknown, f: unknown): Callee {
@@ -227,8 +211,8 @@ export class Runtime extends Sites {
         return new Callee(value, this.#lookUp(site, value, key));
       }
     }
-    if (isLive(object) || isLive(key)) return new Callee(object, undefined, [key]);
-    return new Callee(object, this.#lookUp(site, object, key));
+    if (isLive(object) || isLive(key)) return new Callee(object, undefined, key);
+    return new Callee(object, this.#lookUp(site, object, key), key);
   }
 
   call(site: number, callee: Callee, args: unknown[]): unknown {
@@ -244,30 +228,28 @@ export class Runtime extends Sites {
   }
 
   spread(site: number, x: unknown): Spread {
-    return new Spread(isLive(x) ? x : this.#plainly(site, () => [...x as Iterable<unknown>]));
+    const isKept = isLive(x) || Array.isArray(x);
+    return new Spread(isKept ? x : this.#plainly(site, () => [...x as Iterable<unknown>]));
   }
 
   array(site: number, given: unknown[]): unknown {
     if (!given.some(spreadsLive)) return this.#plainly(site, () => flatten(given));
-    const { operands, evaluate } = this.items(this.#node<"ArrayExpression">(site).elements, given);
-    return this.term(site, operands, evaluate);
+    return this.term(site, paired(this.#node<"ArrayExpression">(site).elements, given));
   }
 
   /** An object literal with a spread in it, given as one part for each of its properties. */
   object(site: number, given: unknown[]): unknown {
-    const merge = (parts: unknown[]): unknown =>
-      parts.reduce<object>((all, part) => ({ ...all, ...part as object }), {});
-    if (!given.some(isLive)) return this.#plainly(site, () => merge(given));
     const { properties } = this.#node<"ObjectExpression">(site);
-    const parts = properties.map((part, i) =>
-      this.operand(part.type === "SpreadElement" ? part.argument : part, given[i])
+    if (given.some(isLive)) return this.term(site, paired(properties, given));
+    return this.#plainly(
+      site,
+      () => given.reduce<object>((all, part) => ({ ...all, ...part as object }), {}),
     );
-    return this.term(site, parts, (read) => merge(parts.map(read)));
   }
 
   /** Passes on what was awaited, unless the entry has been given up meanwhile. */
   resumed(x: unknown): unknown {
-    if (isAbandoned() && currentRead() === undefined) throw new Abandoned();
+    if (isAbandoned() && !inFormula()) throw new Abandoned();
     return x;
   }
 

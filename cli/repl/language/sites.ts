@@ -1,18 +1,17 @@
 /** What one run of a statement has seen at each of its nodes. `.save` translates by this. */
 
 import { Value } from "../../../mod.ts";
-import { isEvent } from "./events.ts";
-import { currentRead, inCallback, type Read } from "./mode.ts";
+import { inCallback, inFormula } from "./mode.ts";
 import { locate, type Place, textAt } from "./place.ts";
 import type { Statement } from "./statement.ts";
-import { bare, descendants, isFunction, membersOf, type Of, type Syntax } from "./syntax.ts";
-import { eventsOf, Holder, holdsValues, isLive, need, Term } from "./term.ts";
+import { core, descendants, isFunction, membersOf, type Of, type Syntax } from "./syntax.ts";
+import { holdsValues, isEventValue, isLive, Term } from "./term.ts";
 
 /** The operation ran as plain JavaScript. */
 export const PLAIN = 1;
 /** The operation had a live operand. */
 export const LIVE = 2;
-/** A live expression ended here, and became a Value of its own. */
+/** A live expression ended here, and became a formula. */
 export const ENDED = 4;
 /** The operand was an array or object with Values in it. */
 export const HOLDER = 8;
@@ -20,8 +19,12 @@ export const HOLDER = 8;
 export const FIRES = 16;
 /** The operand was a Value. */
 export const VALUE = 32;
+/** The operand was a plain text. */
+export const TEXT = 64;
+/** A live expression ended here, and became one of the library's operators. */
+export const OPERATOR = 128;
 
-/** `...list` among arguments or items. The list is live, or else an array. */
+/** `...list` among arguments or items. The list is live, or else an array, which may have holes. */
 export class Spread {
   constructor(readonly list: unknown) {}
 }
@@ -34,7 +37,15 @@ export function spreadsLive(x: unknown): boolean {
 /** Arguments or items with their plain lists spread. */
 export function flatten(given: unknown[]): unknown[] {
   if (!given.some((x) => x instanceof Spread)) return given;
-  return given.flatMap((x) => x instanceof Spread ? x.list as unknown[] : [x]);
+  return given.flatMap((x) => x instanceof Spread ? [...x.list as unknown[]] : [x]);
+}
+
+/** Pairs arguments or items with what each gave, leaving out holes. */
+export function paired(
+  nodes: readonly (Syntax | null)[],
+  given: readonly unknown[],
+): [Syntax, unknown][] {
+  return nodes.flatMap((node, i): [Syntax, unknown][] => node ? [[node, given[i]]] : []);
 }
 
 /** The nodes of a running statement. */
@@ -56,7 +67,7 @@ export class Sites {
 
   /** Notes what was seen at a node. */
   note(node: Syntax, flags: number): void {
-    this.seen[this.statement.sites.get(bare(node))!] |= flags;
+    this.seen[this.statement.sites.get(core(node))!] |= flags;
   }
 
   placeOf({ start, end }: Syntax): Place {
@@ -92,51 +103,32 @@ export class Sites {
     }
   }
 
-  /** Takes in an operand of a live operation. */
-  operand(node: Syntax, x: unknown): unknown {
-    if (x instanceof Term) return x;
-    if (x instanceof Value) {
-      if (inCallback()) throw this.notInCallback(node);
-      this.note(node, isEvent(x) ? VALUE | FIRES : VALUE);
-    }
-    if (!holdsValues(x)) return x;
-    this.note(node, HOLDER);
-    const members = Object.values(x);
-    const written = membersOf(node);
-    const inner = written?.length === members.length
-      ? written.map((each, i) => this.operand(each, members[i]))
-      : [];
-    return new Holder(x, inner.flatMap(eventsOf));
-  }
-
-  /** Takes in the arguments of a live call, or the items of a live array. */
-  items(
-    nodes: readonly (Syntax | null)[],
-    given: readonly unknown[],
-  ): { operands: unknown[]; evaluate(read: Read): unknown[] } {
-    const operands = given.map((x, i) => {
-      const node = nodes[i];
-      if (node?.type !== "SpreadElement") return node ? this.operand(node, x) : x;
-      return this.operand(node.argument, (x as Spread).list);
-    });
-    return {
-      operands,
-      evaluate: (read) =>
-        operands.flatMap((x, i) =>
-          given[i] instanceof Spread ? [...need(read, x) as []] : [read(x)]
-        ),
-    };
-  }
-
-  /** Makes the Term of a live operation. */
-  term(
-    site: number,
-    operands: readonly unknown[],
-    evaluate: (read: Read) => unknown,
-  ): Term {
+  /** Makes the Term of a live operation, from each of its operands and what that gave. */
+  term(site: number, given: readonly (readonly [Syntax, unknown])[]): Term {
     this.seen[site] |= LIVE;
-    const place = this.placeOf(this.statement.nodes[site]);
-    return new Term(place, operands, evaluate, () => this.seen[site] |= ENDED);
+    const operands = new Map<Syntax, unknown>();
+    for (const [node, x] of given) this.#takeIn(core(node), x, operands);
+    const { statement } = this;
+    const onEnd = (as: string): void =>
+      void (this.seen[site] |= as === "formula" ? ENDED : OPERATOR);
+    return new Term(statement, statement.nodes[site], operands, onEnd);
+  }
+
+  #takeIn(node: Syntax, x: unknown, operands: Map<Syntax, unknown>): void {
+    if (node.type === "SpreadElement") {
+      return this.#takeIn(core(node.argument), x instanceof Spread ? x.list : x, operands);
+    }
+    // The formula makes a literal anew on each run, from what its members gave.
+    const members = membersOf(node);
+    for (const [key, member] of members ?? []) {
+      this.#takeIn(core(member), (x as Record<string, unknown>)[key], operands);
+    }
+    if (members) return;
+    operands.set(node, x);
+    if (x instanceof Value && inCallback()) throw this.notInCallback(node);
+    if (x instanceof Value) this.note(node, isEventValue(x) ? VALUE | FIRES : VALUE);
+    else if (typeof x === "string") this.note(node, TEXT);
+    else if (holdsValues(x)) this.note(node, HOLDER);
   }
 
   /** The error for a Value that a callback computes with. */
@@ -153,5 +145,5 @@ export class Sites {
 /** Whether a function that is given `x` must be run on contents, again and again. */
 export function lifts(x: unknown): boolean {
   if (typeof x !== "object" || x === null) return false;
-  return (isLive(x) || holdsValues(x)) && (currentRead() !== undefined || !inCallback());
+  return (isLive(x) || holdsValues(x)) && (inFormula() || !inCallback());
 }

@@ -31,6 +31,12 @@ export function bare(node: Syntax): Syntax {
   return node.type === "ParenthesizedExpression" ? bare(node.expression) : node;
 }
 
+/** What stands inside parentheses, or is the whole of an optional chain. */
+export function core(node: Syntax): Syntax {
+  const inner = bare(node);
+  return inner.type === "ChainExpression" ? core(inner.expression) : inner;
+}
+
 /** A node's children, in the order of the text. Of `{ a }`, only the value counts. */
 export function childrenOf(node: Syntax): Syntax[] {
   if (node.type === "Property" && node.shorthand) return [node.value];
@@ -88,17 +94,16 @@ export function dottedName(node: Syntax): string | undefined {
     : undefined;
 }
 
+/** Whether a node is `super.name` or `a.#name`, which can be written only inside their class. */
+export function isSealedMember(node: Syntax): boolean {
+  return node.type === "MemberExpression" &&
+    (node.object.type === "Super" || node.property.type === "PrivateIdentifier");
+}
+
 /** Whether a `?.` comes at or before this link of a chain. */
 export function followsOptional(node: Syntax): boolean {
   if (node.type === "MemberExpression") return node.optional || followsOptional(node.object);
   return node.type === "CallExpression" && (node.optional || followsOptional(node.callee));
-}
-
-/** Whether a function has a parameter whose declared type mentions `Value`. */
-export function declaresValues(original: string, { params, body }: FunctionSyntax): boolean {
-  if (params.length === 0) return false;
-  const signature = original.slice(params[0].start, body.start).replace(/\)\s*:[^)]*$/, "");
-  return /:[^=]*\bValue\b/.test(signature);
 }
 
 /** Whether a node is `raw(x)`, which makes the call around it take its arguments as they are. */
@@ -107,8 +112,16 @@ export function isRaw(node: Syntax): node is Of<"CallExpression"> {
     node.callee.name === "raw" && node.arguments.length === 1;
 }
 
-/** The members of an array or object that is written out in full, with no hole, spread or method. */
-export function membersOf(literal: Syntax): Syntax[] | undefined {
+/** The key of a property that is not computed, as it was written. */
+export function keyText({ key }: Of<"Property">): string {
+  return key.type === "Identifier" ? key.name : (key as Of<"Literal">).raw!;
+}
+
+/**
+ * The members of an array, object or property that is written out in full, by key. It is undefined for
+ * one with a hole, a spread, a computed or repeated key or a method, and for any other node.
+ */
+export function membersOf(literal: Syntax): Map<string, Syntax> | undefined {
   const node = bare(literal);
   const parts = node.type === "ArrayExpression"
     ? node.elements
@@ -117,11 +130,12 @@ export function membersOf(literal: Syntax): Syntax[] | undefined {
     : node.type === "Property"
     ? [node]
     : [null];
-  const members = parts.map((part) => {
-    if (part?.type !== "Property") return part?.type === "SpreadElement" ? null : part;
-    // A number as a key would change the order of the members.
-    const isWord = !part.computed && !("value" in part.key && /^\d/.test(`${part.key.value}`));
-    return isWord && part.kind === "init" && !part.method ? part.value : null;
-  });
-  return members.includes(null) ? undefined : members as Syntax[];
+  const members = new Map<string, Syntax>();
+  for (const part of parts) {
+    if (part === null || part.type === "SpreadElement") return undefined;
+    if (part.type !== "Property") members.set(`${members.size}`, part);
+    else if (part.computed || part.method || part.kind !== "init") return undefined;
+    else members.set(part.key.type === "Literal" ? `${part.key.value}` : keyText(part), part.value);
+  }
+  return members.size === parts.length ? members : undefined;
 }

@@ -3,7 +3,6 @@
 import * as api from "../../../mod.ts";
 import { swapDefaultClient } from "../../../src/qth/default_client.ts";
 import { handle } from "../../../src/value/scope.ts";
-import { learning } from "../language/events.ts";
 import { currentBuilder } from "../language/mode.ts";
 import { apiNames } from "../language/receivers.ts";
 import { holdFirstWrite } from "./outgoing.ts";
@@ -15,7 +14,7 @@ const originals = new WeakMap<api.Client, api.Client>();
 
 /** What `import … from "qth-yarp"` gives. */
 export const LIBRARY: Readonly<Record<string, unknown>> = Object.freeze({
-  ...Object.fromEntries(Object.entries(api).map(([name, each]) => [name, learning(name, each)])),
+  ...api,
   ...SINKS,
   getProperty(topic: string, initial?: unknown, options?: api.GetPropertyOptions): api.Value {
     const value = api.getProperty(topic, initial, options);

@@ -8,7 +8,7 @@ import { openCores } from "../../../src/qth/client_core.ts";
 import { report } from "../../../src/value/errors.ts";
 import { messageOf } from "../../../src/value/printable.ts";
 import type { Source } from "../language/place.ts";
-import { parseEntry } from "../language/statement.ts";
+import { parseEntry } from "../language/parse_entry.ts";
 import { Draft, isGivenName } from "./draft.ts";
 import type { Run } from "./run.ts";
 import { type Definition, Table } from "./table.ts";

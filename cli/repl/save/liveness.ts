@@ -6,21 +6,15 @@
 import { Value } from "../../../mod.ts";
 import { isLifted } from "../../../src/value/fn.ts";
 import { apiNames, takesValues } from "../language/receivers.ts";
-import { isEvent } from "../language/events.ts";
 import { callsValueMethod, isValueMethod } from "../language/runtime.ts";
-import { FIRES, HOLDER, LIVE, PLAIN, type Sites, VALUE } from "../language/sites.ts";
-import { bare, childrenOf, descendants, dottedName, isFunction } from "../language/syntax.ts";
+import { FIRES, HOLDER, LIVE, PLAIN, type Sites, TEXT, VALUE } from "../language/sites.ts";
+import { bare, childrenOf, core, descendants, dottedName, isFunction } from "../language/syntax.ts";
 import { isRaw, type Of, OWN_MEMBERS, type Syntax } from "../language/syntax.ts";
-import { holdsValues } from "../language/term.ts";
+import { holdsValues, isEventValue } from "../language/term.ts";
 
+/** For code that has not run. Any other call of the API is taken to give a Value. */
 const GIVES_NO_VALUE =
-  /^(setProperty|sendEvent|scope|batch|fn|instantaneousFn|[sg]et[DIT].*|on.*|Client|dispose|runForever)$/;
-
-/** What stands inside parentheses, or is the whole of an optional chain. */
-export function core(node: Syntax): Syntax {
-  const inner = bare(node);
-  return inner.type === "ChainExpression" ? core(inner.expression) : inner;
-}
+  /^(setProperty|send.*|keepState|scope|batch|fn|instantaneousFn|[sg]et[DIT].*|on.*|Client|dispose|runForever)$/;
 
 /** The live operations of one run of a statement. */
 export class Liveness {
@@ -56,12 +50,18 @@ export class Liveness {
     return Object.getOwnPropertyDescriptor(object, name!)?.value;
   }
 
-  /** Whether an operand is an event. */
+  /** Whether an operand is an event: as it was when the statement ran, or else as it is now. */
   fires(node: Syntax): boolean {
-    if (this.flags(node) & FIRES || isEvent(this.known(node))) return true;
-    const inner = core(node);
-    const unseen = !(this.flags(node) & (PLAIN | LIVE)) && inner.type === "CallExpression";
-    return unseen && /^watchEvents?$/.test(this.#apiName(inner));
+    const flags = this.flags(node);
+    return flags & VALUE ? !!(flags & FIRES) : isEventValue(this.known(node));
+  }
+
+  /** Whether an operand is a plain text. */
+  isText(node: Syntax): boolean {
+    const isWritten = node.type === "Literal"
+      ? typeof node.value === "string"
+      : node.type === "TemplateLiteral" && !this.isLive(node);
+    return isWritten || !!(this.flags(node) & TEXT) || typeof this.known(node) === "string";
   }
 
   /** Whether an operand is an array or object with Values in it. */

@@ -4,21 +4,30 @@ import { basename, dirname, relative } from "node:path";
 import { fileURLToPath } from "node:url";
 import { Value } from "../../../mod.ts";
 import { printable } from "../../../src/value/printable.ts";
+import { shellQuote } from "../../shell_quote.ts";
+import { READERS } from "../language/formula_text.ts";
 import type { Statement } from "../language/statement.ts";
 import { type Of, splice } from "../language/syntax.ts";
+import { typeTokensOf, wordsOfTypes } from "../language/type_text.ts";
 import { isPredefined, LIBRARY, predefined } from "../names/builtins.ts";
 import { isGivenName } from "../names/draft.ts";
 import { absolute, isLibrary } from "../names/imports.ts";
 import type { Notebook } from "../names/notebook.ts";
 import type { Definition } from "../names/table.ts";
-import { type Helper, HELPER_NAMES, prelude } from "./prelude.ts";
+import type { ScriptContext } from "./context.ts";
 import { translate } from "./translate.ts";
 
 const RESERVED =
   /^(break|case|catch|class|const|continue|debugger|default|delete|do|else|enum|export|extends|false|finally|for|function|if|import|in|instanceof|interface|let|new|null|package|private|protected|public|return|static|super|switch|this|throw|true|try|typeof|var|void|while|with|yield|await|eval|arguments|implements)$/;
 
+/** The names that the translation may use, which the user's own must keep clear of. */
+const OUR_NAMES = [...READERS, "formula", "subformula", "runForever", "Untyped", "Value"];
+
+/** What is in scope in the REPL as a type too, with no import. */
+const CLASSES = new Set(["Value", "Client", "NoValue", "Fault"]);
+
 function shellWord(text: string): string {
-  return printable(/^[\w./-]+$/.test(text) ? text : `'${text.replaceAll("'", "'\\''")}'`);
+  return printable(shellQuote(text));
 }
 
 /** The checkout's configuration, by which plain Deno finds "qth-yarp". A binary has none. */
@@ -35,17 +44,19 @@ function configuration(): string {
   return "PATH/TO/qth-yarp/deno.json";
 }
 
-function header(path: string, usesAny: boolean): string {
+function header(path: string): string {
   const file = shellWord(basename(path));
   return `// Saved from the qth-yarp REPL. QTH_HOST and QTH_PORT name the broker. Run it with either of:
 //   qth-yarp run ${file}
-//   deno run --config ${configuration()} --allow-net --allow-env='QTH_*' --ignore-env ${file}${
-    usesAny ? "\n// deno-lint-ignore-file no-explicit-any" : ""
-  }`;
+//   deno run --config ${configuration()} --allow-net --allow-env='QTH_*' --ignore-env ${file}`;
+}
+
+function bareName(imported: string): string {
+  return imported.split(" ").at(-1)!;
 }
 
 function importLine(names: Iterable<string>): string {
-  const sorted = [...new Set(names)].sort((a, b) => a.localeCompare(b, "en"));
+  const sorted = [...new Set(names)].sort((a, b) => bareName(a).localeCompare(bareName(b), "en"));
   const line = `import { ${sorted.join(", ")} } from "qth-yarp";`;
   if (line.length <= 100) return line;
   return `import {\n${sorted.map((name) => `  ${name},\n`).join("")}} from "qth-yarp";`;
@@ -58,6 +69,34 @@ function libraryImport({ node }: Statement): Of<"ImportDeclaration"> | undefined
       each.type === "ImportSpecifier" && each.imported.start === each.local.start
     );
   return isOne ? node : undefined;
+}
+
+/** What the user's types need from the library, beyond the `names` that are imported anyway. */
+function typeImports(
+  definitions: readonly Definition[],
+  types: ReadonlyMap<string, string>,
+  names: readonly string[],
+): string[] {
+  const wanted = new Set<string>();
+  const present = new Set(names.map(bareName));
+  for (const { statement } of definitions) {
+    // An annotation or a cast may follow the statement's last node, up to the end of its line.
+    const lineEnd = statement.plain.indexOf("\n", statement.end);
+    const isImport = libraryImport(statement) !== undefined;
+    const end = isImport ? statement.end : lineEnd < 0 ? Infinity : lineEnd;
+    wordsOfTypes(statement, statement.start, end).forEach((word, i, words) => {
+      if (isImport && words[i - 1] === "type") wanted.add(`type ${word}`);
+      else if (CLASSES.has(word)) wanted.add(word);
+    });
+  }
+  for (const text of types.values()) {
+    const words = typeTokensOf(text, " ".repeat(text.length)).map((token) => token.text);
+    for (const word of words) {
+      if (words[0] === "import") present.add(word);
+      else if (CLASSES.has(word)) wanted.add(word);
+    }
+  }
+  return [...wanted].filter((each) => !present.has(bareName(each)) && present.add(bareName(each)));
 }
 
 /**
@@ -79,7 +118,7 @@ export function scriptOf({ table, types }: Notebook, path: string): string {
   );
 
   // The names in force keep their spelling where they can. Old ones and operands take what is left.
-  const taken = new Set([...HELPER_NAMES, ...outside]);
+  const taken = new Set([...OUR_NAMES, ...outside]);
   const mentioned = new Set(
     all.flatMap(({ statement }) => statement.nodes).map((n) => "name" in n && n.name),
   );
@@ -102,7 +141,7 @@ export function scriptOf({ table, types }: Notebook, path: string): string {
     return [definition, new Map(names)];
   }));
 
-  const helpers = new Set<Helper>();
+  const imported: ScriptContext["imported"] = new Set();
   const assigned = everyone(({ assignsLater }) => assignsLater);
   const mutated = everyone(({ mutates, mutatesLater }) => mutates.union(mutatesLater));
   const used = everyone(({ uses }) => uses);
@@ -146,25 +185,13 @@ export function scriptOf({ table, types }: Notebook, path: string): string {
     };
     const given = [...values.keys()].find(isGivenName);
     const label = given && (used.has(given) || result?.[0] instanceof Value) ? given : undefined;
-    const script = { helpers, assigned, mutated, nameOf, valueOf, fresh, specifier };
+    const script = { imported, assigned, mutated, nameOf, valueOf, fresh, specifier };
     body.push(...translate(sites, script, label && nameOf(label, true)));
   }
 
-  const { before, after, imports: forHelpers } = prelude(helpers);
-  const code = [...types.values(), ...before, ...body].join("\n");
-  const typeNames = all.flatMap(({ statement }) => {
-    const { start = 0, end = 0 } = libraryImport(statement) ?? {};
-    return statement.source.text.slice(start, end).match(/\btype\s+\w+/g) ?? [];
-  });
-  // A class may be mentioned only as a type, where the parser does not see it.
-  const classes = ["Value", "Client", "NoValue"].filter((name) =>
-    new RegExp(`[:<|]\\s*${name}\\b`).test(code) && !typeNames.includes(`type ${name}`) &&
-    !new RegExp(`^import type .*\\b${name}\\b`, "m").test(code)
-  );
   const api = outside.filter((name) => Object.hasOwn(LIBRARY, name));
-  const values = [...api, ...classes, ...forHelpers, "runForever"];
-  const onlyTypes = typeNames.filter((each) => !values.includes(each.replace(/^type\s+/, "")));
-  const rest = [code, "await runForever();", ...after].filter(Boolean).join("\n\n");
-  const head = [importLine([...values, ...onlyTypes]), ...imports].join("\n");
-  return `${header(path, /\bany\b/.test(rest))}\n\n${head}\n\n${rest}\n`;
+  const names = [...api, ...imported, "runForever"];
+  const head = [importLine([...names, ...typeImports(all, types, names)]), ...imports].join("\n");
+  const code = [...types.values(), ...body].join("\n");
+  return `${[header(path), head, code, "await runForever();"].filter(Boolean).join("\n\n")}\n`;
 }

@@ -9,6 +9,8 @@ export interface Expression {
   readonly text: string;
   /** The names of the Values in it. */
   readonly names: readonly string[];
+  /** Whether it is written as a text, so that a `+` beside it joins. */
+  readonly isText?: boolean;
   /** Throws MISSING for NoValue, and whatever JavaScript throws. */
   evaluate(contents: Contents): unknown;
 }
@@ -24,13 +26,34 @@ function missing(): never {
   throw MISSING;
 }
 
-function of(text: string, parts: Expression[], evaluate: Expression["evaluate"]): Expression {
-  return { text, names: parts.flatMap(({ names }) => names), evaluate };
+function of(
+  text: string,
+  parts: Expression[],
+  evaluate: Expression["evaluate"],
+  isText?: boolean,
+): Expression {
+  return { text, names: parts.flatMap(({ names }) => names), evaluate, isText };
 }
 
 function known(operand: Expression, contents: Contents): Loose {
   const content = operand.evaluate(contents);
-  return content === null ? missing() : content;
+  return content ?? missing();
+}
+
+function numeric(content: Loose): Loose {
+  if (typeof content === "string" || typeof content === "object") throw new TypeError("No number.");
+  return content;
+}
+
+/** Arithmetic and ordering: two texts may be joined or ordered, but a text never meets a number. */
+function strictly(op: string, a: Expression, b: Expression, contents: Contents): unknown {
+  const [x, y] = [known(a, contents), known(b, contents)];
+  const isOrder = /^[<>]=?$/.test(op);
+  const hasNumber = [x, y].some((each) => typeof each === "number" || typeof each === "boolean");
+  const joins = op === "+" && (a.isText || b.isText);
+  if (!joins && (hasNumber || !(isOrder || op === "+"))) [x, y].forEach(numeric);
+  if (isOrder && [x, y].some(Number.isNaN)) missing();
+  return js(`x ${op} y`)(x, y);
 }
 
 export const contents = fc.oneof(
@@ -40,6 +63,14 @@ export const contents = fc.oneof(
   fc.constantFrom([4, null, "x"], [], { p: 2, length: 5 }, { p: { p: null } }, { p: null }),
 );
 
+const CHANGES_A_LITERAL = [
+  "/[o1]/g.test(`${X}`)",
+  'new RegExp("[n2]", "g").test(`${X}`)',
+  '`${X}`.split("").reduce((all, _) => (all.n++, all), { n: 0 }).n',
+  '`${X}`.split("").reduce((all, each) => (all.seen.push(each), all), { seen: [] }).seen.length',
+  '`${X}`.split("").reduce((all, each) => all.add(each), new Set()).size',
+];
+
 /** Expressions that each have at least one of these Values in them. */
 export function expressions(names: string[]): fc.Arbitrary<Expression> {
   const name = fc.constantFrom(...names).map((text): Expression => ({
@@ -48,7 +79,7 @@ export function expressions(names: string[]): fc.Arbitrary<Expression> {
     evaluate: (all) => text in all ? all[text] : missing(),
   }));
   const constant = fc.constantFrom("0", "3", "2.5", '"on"', '""', "true", "false", "null", "(-2)")
-    .map((text) => of(text, [], () => js(text)()));
+    .map((text) => of(text, [], () => js(text)(), text[0] === '"'));
   const strict = fc.constantFrom(..."+ - * / % ** < <= > >= & | ^ << >> >>>".split(" "));
   const loose = fc.constantFrom("==", "!=", "===", "!==");
 
@@ -64,7 +95,8 @@ export function expressions(names: string[]): fc.Arbitrary<Expression> {
           of(
             `(${a.text} ${op} ${b.text})`,
             [a, b],
-            (c) => js(`x ${op} y`)(known(a, c), known(b, c)),
+            (c) => strictly(op, a, b, c),
+            op === "+" && (a.isText || b.isText),
           )
         ),
         fc.tuple(loose, pair).map(([op, [a, b]]) =>
@@ -78,7 +110,11 @@ export function expressions(names: string[]): fc.Arbitrary<Expression> {
           of(
             `(${op}${a.text})`,
             [a],
-            (c) => js(`${op}x`)(/[!t]/.test(op) ? a.evaluate(c) : known(a, c)),
+            (c) => {
+              if (/[!t]/.test(op)) return js(`${op}x`)(a.evaluate(c));
+              return js(`${op}x`)(op === "+" ? known(a, c) : numeric(known(a, c)));
+            },
+            op === "typeof ",
           )
         ),
         fc.tuple(live, any).map(([a, b]) =>
@@ -103,6 +139,7 @@ export function expressions(names: string[]): fc.Arbitrary<Expression> {
             `(${t.text} ? ${a.text} : ${b.text})`,
             [t, a, b],
             (c) => (t.evaluate(c) ? a : b).evaluate(c),
+            a.isText && b.isText,
           )
         ),
         pair.map(([a, b]) =>
@@ -110,6 +147,7 @@ export function expressions(names: string[]): fc.Arbitrary<Expression> {
             `\`<\${${a.text}}|\${${b.text}}>\``,
             [a, b],
             (c) => `<${a.evaluate(c)}|${b.evaluate(c)}>`,
+            true,
           )
         ),
         fc.tuple(live, fc.constantFrom(".p", ".length", "[0]", '["p"]', ".toString()")).map((
@@ -127,6 +165,10 @@ export function expressions(names: string[]): fc.Arbitrary<Expression> {
             [a, b],
             (c) => js(`${f}(x, y)`)(a.evaluate(c), b.evaluate(c)),
           )
+        ),
+        // Each of these changes a literal, which must be a new one on every run.
+        fc.tuple(fc.constantFrom(...CHANGES_A_LITERAL), live).map(([form, a]) =>
+          of(form.replace("X", () => a.text), [a], (c) => js(form.replace("X", "x"))(a.evaluate(c)))
         ),
         pair.map(([a, b]) =>
           of(`[${a.text}, ${b.text}].join()`, [a, b], (c) => [a.evaluate(c), b.evaluate(c)].join())

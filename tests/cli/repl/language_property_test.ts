@@ -39,8 +39,9 @@ Deno.test("a random expression always holds what JavaScript gives on the content
         (repl.session.notebook.table.valueOf(name) as Value).value = content;
         const wanted = expected(expression, given);
         // What throws is reported and keeps its last content, which the model does not track.
-        if (wanted === FAULT) return assert.ok(faults > 0);
-        if (faults > 0) return assert.match(expression.text, /\?\?|\.join/);
+        // Where one operand is missing and another is no number, either may be met first.
+        if (wanted === FAULT) return assert.ok(faults > 0 || repl.content("result") === NoValue);
+        if (faults > 0) return assert.ok(wanted === NoValue || expression.text.includes(".join"));
         assert.deepEqual(repl.content("result"), wanted);
         if (wanted !== NoValue) compared++;
       }

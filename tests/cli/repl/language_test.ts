@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { isEvent } from "../../../cli/repl/language/events.ts";
+import { isEventValue } from "../../../cli/repl/language/term.ts";
 import { isUnfinished } from "../../../cli/repl/language/read.ts";
 import { NoValue, type Value } from "../../../mod.ts";
 import { tempFolder } from "../../support/folder.ts";
@@ -127,7 +127,11 @@ Deno.test("what the API makes of an event is known to be an event exactly when i
     "makePersistent(e) add(e,1) e.add(1) hold(e,1) scan(e,Math.max,0) filter(p) merge(e,p)";
   for (const code of `${events} ${others}`.split(/\s+/)) {
     await repl.enter(`x = ${code}`);
-    assert.equal(isEvent(repl.session.notebook.table.valueOf("x")), events.includes(code), code);
+    assert.equal(
+      isEventValue(repl.session.notebook.table.valueOf("x")),
+      events.includes(code),
+      code,
+    );
   }
 });
 
@@ -222,12 +226,12 @@ Deno.test("errors point at the user's text, and never at a stack", async () => {
     /^RangeError: no\n {2}throw new RangeError\('no'\)\n {8}\^{20}$/,
   );
 
-  await repl.enter('setProperty("out", 1 + getProperty("o").a.b)');
-  for (let i = 0; i < 50; i++) await repl.set("o", {});
+  await repl.enter('setProperty("out", 1 + getProperty("o").a.b.toFixed().length)');
+  for (let i = 0; i < 50; i++) await repl.set("o", { a: { b: "x" } });
   assert.deepEqual(repl.errors, [
-    `TypeError: Cannot read properties of undefined (reading 'b') (in 1 + getProperty("o").a.b, which feeds "out")`,
-    '  setProperty("out", 1 + getProperty("o").a.b)',
-    "                         ^^^^^^^^^^^^^^^^^^^^",
+    `TypeError: getProperty("o").a.b.toFixed is not a function (in 1 + getProperty("o").a.b.toFixed().length, which feeds "out")`,
+    '  setProperty("out", 1 + getProperty("o").a.b.toFixed().length)',
+    "                         ^^^^^^^^^^^^^^^^^^^^^^^^^^^^",
   ]);
 });
 
@@ -288,6 +292,31 @@ Deno.test("code that computes for too long is stopped, and the engine is unharme
 
 Deno.test("a formula that only its placeholder does not suit is no error", async () => {
   await using repl = await openRepl({ o: { a: { b: 1 } } });
-  assert.equal(await repl.enter('b = getProperty("o", {}).a.b'), "b = 1");
-  assert.match(await repl.refusal('b = getProperty("absent", {}).a.b'), /reading 'b'/);
+  assert.equal(await repl.enter('b = getProperty("o", { a: { b: "" } }).a.b * 2'), "b = 2");
+  assert.match(await repl.refusal('b = getProperty("absent", "") * 2'), /"" is not a number/);
+});
+
+Deno.test("a missing key and NaN are unknown, and text against a number is reported", async () => {
+  await using repl = await openRepl({ s: { battery: 80 }, t: 17, limit: 18, room: "hall" });
+  await repl.enter(
+    's = getProperty("s"); t = getProperty("t"); limit = getProperty("limit"); unit = " °C"',
+    "keys = [s.temperature < 5, s.temperature + 1, -s.x, s.ENERGY.Power > 0, s.x >= limit, s?.x * 2]",
+    "orders = [t < 18, 18 > t, t < limit, !(t * 2 > 40), Math.round(t) <= 20, t / t > 0]",
+    'texts = [t + unit, "at " + t, getProperty("room") + ": " + t, +`${t}` + 1, `${t}` < "2"]',
+  );
+  assert.deepEqual(repl.content("keys"), Array(6).fill(NoValue));
+  assert.deepEqual(repl.content("orders"), Array(6).fill(true));
+  assert.deepEqual(repl.content("texts"), ["17 °C", "at 17", "hall: 17", 18, true]);
+  (repl.session.notebook.table.valueOf("t") as Value).value = NaN;
+  assert.deepEqual(repl.content("orders"), Array(6).fill(NoValue));
+
+  await repl.enter(".stop all", 't = getProperty("t"); limit = getProperty("limit")');
+  for (const [i, code] of ["t < 18", "t + 1", "t * 2", "t >= limit", "limit + t", "-t"].entries()) {
+    await repl.set("t", 17);
+    await repl.enter(`x = ${code}`, `out = setProperty("out/${i}", x)`);
+    await repl.set("t", "unknown");
+    assert.match(repl.errors.splice(0).join("\n"), /"unknown"/, code);
+    assert.equal(repl.payloads(`out/${i}`).length, 1, code);
+    await repl.enter(".stop x");
+  }
 });

@@ -70,6 +70,7 @@ async function checkSaved(cases: Case[], files: Record<string, string> = {}) {
   for (const [i, each] of cases.entries()) {
     const lines = each.lines.map((line) => line.replace("FOLDER", folder.path));
     const wanted = await inRepl({ ...each, lines }, [`.save ${paths[i]}`]);
+    assert.doesNotMatch(Deno.readTextFileSync(paths[i]), /\bany\b|lint-ignore|runForever\(\);\n./s);
     const runs = {
       script: await asScript(each, paths[i]),
       loaded: await inRepl({ ...each, lines: [`.load ${paths[i]}`] }),
@@ -95,8 +96,10 @@ Deno.test("the thermostat is saved as a readable script", async () => {
   await repl.enter(
     'c = getProperty("house/temperature", 19)',
     "k = c + 273.15",
+    "f = c * 1.8 + 32",
     'cold = c < 18 && !getProperty("house/window-open", false)',
     'setProperty("house/heating", cold)',
+    'away = getProperty("house/mode") === "away"',
     "1 + 1",
     `.save ${folder.at("heat")}`,
   );
@@ -106,14 +109,19 @@ Deno.test("the thermostat is saved as a readable script", async () => {
     /^\/\/ +qth-yarp run heat\.ts\n\/\/ +deno run --config .*deno\.json .*heat\.ts$/m,
   );
   assert.equal(
-    text.slice(text.indexOf("const c"), text.indexOf("\n\ntype Reader")),
-    `const c = getProperty("house/temperature", 19);
-const k = formula(({ need }) => need(c) + 273.15);
-const windowOpen = getProperty("house/window-open", false);
-const cold = formula(({ get, need }) => need(c) < 18 && !get(windowOpen));
-setProperty("house/heating", cold);
+    text.slice(text.indexOf("import")),
+    `import { formula, getProperty, runForever, setProperty } from "qth-yarp";
 
-await runForever();`,
+const c = getProperty("house/temperature", 19);
+const k = c.add(273.15);
+const f = formula(({ number }) => number(c) * 1.8 + 32);
+const windowOpen = getProperty("house/window-open", false);
+const cold = formula(({ get, reading }) => reading(c) < 18 && !get(windowOpen));
+setProperty("house/heating", cold);
+const away = getProperty("house/mode").eq("away");
+
+await runForever();
+`,
   );
 });
 
@@ -220,7 +228,22 @@ Deno.test("saved scripts pass deno check and publish what the REPL did", async (
       'setProperty("d", new Date(a).toISOString())',
     ],
     [
-      "function chain(n: number) { let s: any = a; for (let i = 0; i < n; i++) s = s + i; return s }",
+      "tally = (all, word) => (all[word] = (all[word] ?? 0) + 1, all)",
+      "defaults = { seen: 0 }; words = `${a}`.split(' ')",
+      'setProperty("out", [words.reduce(tally, {}), words.reduce(tally, { ...defaults }), /3/g.test(a)])',
+      'setProperty("unit", ((label, x) => label + x + b)("at ", a))',
+      'setProperty("set", Math.max(...new Set([1, 60 * 60]), a < -5 ? 4000 : 0))',
+    ],
+    [
+      "interface Room { low: number; next?: Value<number> } type Low = Room['low']\nconst room = { low: 3 } as Room\ntype N = 1",
+      "let low: Low = room.low!",
+      "class Base { twice(x: number) { return x * 2 } }",
+      "class Sub extends Base { #half(x: number) { return x / 2 } of(v: Value<number>) { return [super.twice(v), this.#half(v)] } }",
+      'setProperty("out", new Sub().of(a))',
+      'setProperty("low", a < low)',
+    ],
+    [
+      "function chain(n: number) { let s: Value = a; for (let i = 0; i < n; i++) s = s + i; return s }",
       'setProperty("out", chain(3))',
       "class Half { of(x: number) { return x / 2 } }",
       'setProperty("h", new Half().of(b))',
@@ -255,6 +278,24 @@ Deno.test("scripts of random expressions pass deno check and publish what the RE
   });
   const count = (await checkSaved(await Promise.all(cases))).flatMap(Object.values).flat().length;
   assert.ok(count > 2000, `only ${count} messages were compared`);
+});
+
+Deno.test("a script that the first release saved runs, and loads, as it did", async () => {
+  const fixture = Deno.readTextFileSync(`${ROOT}tests/fixtures/saved_by_first_release.ts.txt`);
+  using folder = tempFolder({ "old.ts": fixture });
+  const old: Case = {
+    lines: [`.load ${folder.at("old.ts")}`],
+    retained: { "house/temperature": 17 },
+    steps: [["house/temperature", 23], ["house/window-open", true], ["event/button", {}]],
+  };
+  const wanted = {
+    "house/heating": [true, false],
+    "house/summary": ['0 {"c":17,"target":20}', '3 {"c":23,"target":20}'],
+    "house/recent": [[17], [17, 23]],
+    "hall/said": ["none"],
+  };
+  assert.deepEqual(await asScript(old, folder.at("old.ts")), wanted);
+  assert.deepEqual(await inRepl(old), wanted);
 });
 
 Deno.test(".save replaces only what it wrote itself, unless forced", async () => {
