@@ -15,7 +15,4 @@ export * from "./src/storage/mod.ts";
 export * from "./src/qth/mod.ts";
 export * from "./src/devices/mod.ts";
 export * from "./src/vocabulary.ts";
-export type { Resumption } from "./src/value/memory.ts";
-export type { Change, StatefulOptions } from "./src/value/stateful.ts";
-export { Fault } from "./src/value/fault.ts";
 export * from "./src/testing/mod.ts";
