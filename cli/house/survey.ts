@@ -62,7 +62,7 @@ function directoryEntries(topic: string, payload: Uint8Array): [string, ParsedEn
     const listed = topic.slice(LISTINGS_PREFIX.length) + name;
     // A subdirectory is no Qth behaviour, so it fails to parse too.
     return entries.flatMap((entry) =>
-      attempt<[string, ParsedEntry]>(() => [[listed, parseEntry(listed, JSON.stringify(entry))]])
+      attempt<[string, ParsedEntry]>(() => [[listed, parseEntry(listed, entry.json!)]])
     );
   });
 }
