@@ -5,7 +5,7 @@ import { CLIENTS_PREFIX, LISTINGS_PREFIX } from "../../src/qth/meta_topics.ts";
 import { decodeText, parseJson } from "../../src/qth/payload.ts";
 import { parseRegistration } from "../../src/qth/registration.ts";
 import { isPlainObject } from "../../src/value/shape.ts";
-import { readRetained, type Subscriber } from "./retained.ts";
+import { IncompleteReadError, readRetained, type Subscriber } from "./retained.ts";
 
 /** What is said of a topic or directory, spelt as in a listing. Its text may not be printable. */
 export interface ListedEntry {
@@ -69,11 +69,14 @@ export function parseListing(payload: Uint8Array): ListedEntries | undefined {
 
 /**
  * What the connected clients have registered, by topic. This needs no registrar and never lags
- * behind one. A broker that does not let us read registrations counts as having none.
+ * behind one. A broker that does not let us read registrations counts as having none, but one
+ * that gives only some of them makes it reject with {@linkcode IncompleteReadError}.
  */
 export async function readRegistrations(source: Subscriber): Promise<ListedEntries> {
   const entries: ListedEntries = new Map();
-  for (const [at, payload] of await readRetained(source, `${CLIENTS_PREFIX}+`).catch(() => [])) {
+  const retained = await readRetained(source, `${CLIENTS_PREFIX}+`)
+    .catch((thrown) => thrown instanceof IncompleteReadError ? Promise.reject(thrown) : []);
+  for (const [at, payload] of retained) {
     const client_id = at.slice(CLIENTS_PREFIX.length);
     try {
       for (const [topic, entry] of parseRegistration(payload, () => {}).topics) {

@@ -7,9 +7,12 @@ export interface Subscriber {
   watch(watcher: Watcher): { stop(): void };
 }
 
+/** The broker did not give all that it retains for a filter. The message says why. */
+export class IncompleteReadError extends Error {}
+
 /**
  * The retained payload of each topic that matches. It waits for as long as the link is down, and
- * rejects if the broker refuses the subscription.
+ * rejects if the broker refuses the subscription, or with {@linkcode IncompleteReadError}.
  */
 export function readRetained(source: Subscriber, filter: string): Promise<Map<string, Uint8Array>> {
   const { promise, resolve, reject } = Promise.withResolvers<Map<string, Uint8Array>>();
@@ -23,7 +26,11 @@ export function readRetained(source: Subscriber, filter: string): Promise<Map<st
       if (initial) found.set(topic, payload);
       return undefined;
     },
-    started: (refusal) => refusal === undefined ? resolve(found) : reject(new Error(refusal)),
+    started(refusal, _, shortfall) {
+      if (refusal !== undefined) reject(new Error(refusal));
+      else if (shortfall) reject(new IncompleteReadError(shortfall.reason));
+      else resolve(found);
+    },
   });
   return promise.finally(stop);
 }

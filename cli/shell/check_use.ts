@@ -3,6 +3,7 @@
 import { hasWildcard } from "../../src/mqtt/topics.ts";
 import { quote } from "../../src/value/printable.ts";
 import { hasRegistrar, type ListedEntry, readRegistrations } from "../listing/listed_topics.ts";
+import { IncompleteReadError } from "../listing/retained.ts";
 import type { ShellLink } from "./shell_link.ts";
 import { note } from "../line_printer.ts";
 import type { TopicRequest } from "./topic_request.ts";
@@ -17,7 +18,10 @@ export async function checkUse(link: ShellLink, request: TopicRequest): Promise<
   const { action, topic, isProperty, force, entry } = request;
   const needsRegistrar = entry && (entry.delete_on_unregister || "on_unregister" in entry);
   if (hasWildcard(topic) || (force && !needsRegistrar)) return;
-  const registrations = await link.inTime(readRegistrations(link));
+  const registrations = await link.reading(readRegistrations(link))
+    .catch((thrown) => thrown instanceof IncompleteReadError ? undefined : Promise.reject(thrown));
+  // The check is only a courtesy, and some brokers never show the registrations.
+  if (registrations === undefined) return;
   const find = (property: boolean): ListedEntry | undefined =>
     registrations.get(topic)?.find((e) => e.behaviour.startsWith(property ? "PROPERTY" : "EVENT"));
   const opposite = find(!isProperty);

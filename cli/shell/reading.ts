@@ -2,6 +2,7 @@
 
 import { decodeText, unreadable } from "../../src/qth/payload.ts";
 import { hasWildcard } from "../../src/mqtt/topics.ts";
+import type { Shortfall } from "../../src/mqtt/transport.ts";
 import { Tally } from "../../src/qth/tally.ts";
 import { getClock } from "../../src/time/clock.ts";
 import { within } from "../../src/time/within.ts";
@@ -48,7 +49,7 @@ async function printCurrent(
   filter: string,
   print: MessagePrinter,
 ): Promise<number | undefined> {
-  const values = await link.inTime(readRetained(link, filter));
+  const values = await link.reading(readRetained(link, filter));
   if (values.size === 0) return undefined;
   const faults = [...values.keys()].sort().flatMap((topic) =>
     print(topic, values.get(topic)!) ?? []
@@ -57,15 +58,15 @@ async function printCurrent(
   return faults.length > 0 ? 1 : 0;
 }
 
-/** Prints `count` messages as they come. */
+/** Prints `count` messages as they come, and gives the exit code. */
 async function follow(
   link: ShellLink,
   request: TopicRequest,
   print: MessagePrinter,
   count: number,
-): Promise<void> {
+): Promise<number> {
   const { topic: filter, isProperty, entry } = request;
-  const started = Promise.withResolvers<void>();
+  const started = Promise.withResolvers<Shortfall | undefined>();
   const finished = Promise.withResolvers<void>();
   const faults = new Tally(getClock());
   let printed = 0;
@@ -83,11 +84,14 @@ async function follow(
     isProperty,
     writesValues: false,
     prepare: (topic, payload) => () => receive(topic, payload),
-    started: (refusal) =>
-      refusal === undefined ? started.resolve() : started.reject(new Error(refusal)),
+    started: (refusal, _, shortfall) =>
+      refusal === undefined ? started.resolve(shortfall) : started.reject(new Error(refusal)),
   });
   try {
-    await link.inTime(started.promise);
+    const shortfall = await link.reading(started.promise);
+    // Events are not retained, so a watch has missed nothing.
+    const isPartial = isProperty && shortfall !== undefined;
+    if (isPartial) note(`Some of the current values may be missing. ${shortfall.reason}`);
     // Only now, so that whoever sees the registration and writes at once is heard.
     if (entry) await link.register(filter, entry);
     lastHeard = performance.now();
@@ -101,6 +105,7 @@ async function follow(
       }
       await within(left, finished.promise);
     }
+    return isPartial ? 1 : 0;
   } finally {
     faults.flush();
   }
@@ -120,6 +125,5 @@ export async function read(
     if (code !== undefined) return code;
     if (link.timeout === undefined) throw new Error(`${missing(request)}.`);
   }
-  await follow(link, request, print, count ?? (justLooking ? 1 : Infinity));
-  return 0;
+  return follow(link, request, print, count ?? (justLooking ? 1 : Infinity));
 }

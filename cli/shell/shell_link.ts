@@ -18,6 +18,11 @@ import type { Subscriber } from "../listing/retained.ts";
 
 /** How long the broker has for each step, in milliseconds, unless `--timeout` says otherwise. */
 export const DEFAULT_TIMEOUT = 5000;
+/**
+ * The same for a pause in the retained messages while the link is up. The transport may be asking
+ * again for what the broker dropped, and gives its own verdict sooner than this.
+ */
+const REPLAY_PATIENCE = 60_000;
 const CLOSE_PATIENCE = 2000;
 const NAME = "qth-yarp";
 
@@ -37,6 +42,8 @@ export interface ShellLink extends Subscriber {
   register(topic: string, entry: TopicEntry): Promise<void>;
   /** Waits for the broker to do something, and rejects with its address after the time-out. */
   inTime<T>(answer: Promise<T>): Promise<T>;
+  /** Waits for retained messages. The time-out starts again with each topic that is new. */
+  reading<T>(answer: Promise<T>): Promise<T>;
   /** Ends the command with this error. */
   fail(error: unknown): void;
   /** Unregisters and disconnects. */
@@ -69,6 +76,8 @@ export function openLink(
   let closed = false;
   let wasUp = false;
   let trouble: Trouble | undefined;
+  /** While retained messages are being read: the topics so far, and when the last new one came. */
+  let progress: { topics: Set<string>; at: number } | undefined;
   const { address, qos } = asUsage(() => resolveSettings(options));
   const onStatus = (status: Status): void => {
     trouble = status.connected ? undefined : status;
@@ -80,6 +89,14 @@ export function openLink(
   const connect: Connector = (session, listener) =>
     mqttConnector({ onStatus })(session, {
       ...listener,
+      message(message, ids) {
+        // A replay that is repeated, as on a link that keeps breaking, is no progress.
+        if (progress && message.retain && !progress.topics.has(message.topic)) {
+          progress.topics.add(message.topic);
+          progress.at = performance.now();
+        }
+        listener.message(message, ids);
+      },
       connected() {
         listener.connected();
         isUp = wasUp = true;
@@ -101,23 +118,44 @@ export function openLink(
       : visit(clientId, { ...options, qos }, connect)
   );
 
-  const inTime = async <T>(answer: Promise<T>): Promise<T> => {
+  const tooLate = (limit: number): Error =>
+    new Error(
+      trouble
+        ? `Gave up after ${limit / 1000} s. ${trouble.message}`
+        : `The broker at ${address} did not answer within ${limit / 1000} s.`,
+    );
+
+  async function inTime<T>(answer: Promise<T>): Promise<T> {
     const limit = timeout ?? DEFAULT_TIMEOUT;
     const answered = await within(limit, answer.then((content) => ({ content })));
     if (answered) return answered.content;
-    const waited = `${limit / 1000} s`;
-    throw new Error(
-      trouble
-        ? `Gave up after ${waited}. ${trouble.message}`
-        : `The broker at ${address} did not answer within ${waited}.`,
-    );
-  };
+    throw tooLate(limit);
+  }
+
+  async function reading<T>(answer: Promise<T>): Promise<T> {
+    const boxed = answer.then((content) => ({ content }));
+    const own = progress = { topics: new Set<string>(), at: performance.now() };
+    try {
+      for (;;) {
+        const limit = timeout ?? (isUp ? REPLAY_PATIENCE : DEFAULT_TIMEOUT);
+        const left = own.at + limit - performance.now();
+        if (left <= 0) throw tooLate(limit);
+        // The default limit shortens if the link breaks, so it is looked at again meanwhile.
+        const answered = await within(Math.min(left, timeout ?? DEFAULT_TIMEOUT), boxed);
+        if (answered) return answered.content;
+      }
+    } finally {
+      progress = undefined;
+    }
+  }
+
   const loaded = import("mqtt").catch(() => {}); // The transport reports a failure.
   return {
     timeout,
     qos,
     loaded,
     inTime,
+    reading,
     fail: failed,
     async online() {
       if (!wasUp) await loaded;

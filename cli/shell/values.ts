@@ -37,9 +37,9 @@ export function checkedJson(text: string, what: string, origin: ValueOrigin, orE
   let advice: string | undefined;
   try {
     parseJson(json);
-    // That has the limit on nesting, but lets Python's words for numbers through.
+    // That has the limit on nesting, but lets Python's and C's words for numbers through.
     advice = "write null in place of NaN or Infinity";
-    if (/NaN|Infinity/.test(json)) JSON.parse(json);
+    if (/nan|inf/i.test(json)) JSON.parse(json);
     return json;
   } catch (thrown) {
     if (thrown instanceof RangeError) throw new UsageError(`${what}: ${messageOf(thrown)}.`);

@@ -25,6 +25,7 @@ export function visit(
     message: (message, ids) => inbox.receive(message, ids),
     synced: (ids) => ids.forEach((id) => inbox.synced(id)),
     refused: (id, reason) => inbox.synced(id, reason),
+    incomplete: (id, shortfall) => inbox.synced(id, undefined, shortfall),
   });
   let nextId = 1;
   return {

@@ -17,7 +17,7 @@ import {
   readDatabase,
   readDatabaseAlone,
 } from "./store_database.ts";
-import { ForeignFileError, HEADER_BYTES, kindOfFile, PAGE_BYTES } from "./store_format.ts";
+import { ForeignFileError, kindOfFile, PAGE_BYTES } from "./store_format.ts";
 import { lockFileOf, lockStore } from "./store_lock.ts";
 
 /** The ending of a store's name, in a folder of stores. */
@@ -68,9 +68,7 @@ function checkMeantAsStore(path: string): void {
  */
 function checkHeader(path: string): void {
   if (!hasContent(path)) return;
-  using file = Deno.openSync(path);
-  const header = new Uint8Array(HEADER_BYTES);
-  const kind = kindOfFile(header.subarray(0, file.readSync(header) ?? 0));
+  const kind = kindOfFile(path);
   if (kind === "other database") throw new ForeignFileError("it is another program's database");
   if (kind === "unknown") checkMeantAsStore(path);
 }

@@ -11,8 +11,7 @@ const APPLICATION_ID = 0x51746853;
 const APPLICATION_ID_OFFSET = 68;
 const SQLITE_MAGIC = "SQLite format 3\0";
 
-/** How many of a file's first bytes {@linkcode kindOfFile} needs. */
-export const HEADER_BYTES = 100;
+const HEADER_BYTES = 100;
 
 /** A save writes each page that it touches in full, so small pages mean few bytes for a save. */
 export const PAGE_BYTES = 1024;
@@ -33,12 +32,17 @@ const SCHEMA = `
   ) STRICT;
   COMMIT;`;
 
-/** What a file is, going by its first bytes. */
-export function kindOfFile(header: Uint8Array): "empty" | "store" | "other database" | "unknown" {
-  if (header.length === 0) return "empty";
+/**
+ * What a file is, going by its first bytes. This process must not have it open as a database: see
+ * store_lock.ts on closing a handle.
+ */
+export function kindOfFile(path: string): "store" | "other database" | "unknown" {
+  using file = Deno.openSync(path);
+  const header = new Uint8Array(HEADER_BYTES);
+  const isWhole = file.readSync(header) === HEADER_BYTES;
   const magic = String.fromCharCode(...header.subarray(0, SQLITE_MAGIC.length));
-  if (header.length < HEADER_BYTES || magic !== SQLITE_MAGIC) return "unknown";
-  const id = new DataView(header.buffer, header.byteOffset).getUint32(APPLICATION_ID_OFFSET);
+  if (!isWhole || magic !== SQLITE_MAGIC) return "unknown";
+  const id = new DataView(header.buffer).getUint32(APPLICATION_ID_OFFSET);
   return id === APPLICATION_ID ? "store" : "other database";
 }
 

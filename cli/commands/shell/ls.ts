@@ -53,7 +53,7 @@ export function main({ args: [text = ""], flags }: Invocation): Promise<number> 
   asUsage(() => directoryPath(text));
   const options = { recursive: flags.recursive === true, all: flags.all === true };
   return runJob(flags, async (link, output) => {
-    const found = await link.inTime(find(link, text, options));
+    const found = await link.reading(find(link, text, options));
     const { fromRegistrar, items, path } = found;
     if (!fromRegistrar) note("No registrar is running, so these are the retained topics.");
     if (items.length === 0 && text !== "" && text !== "/") {
@@ -70,7 +70,7 @@ export function main({ args: [text = ""], flags }: Invocation): Promise<number> 
       output.print(flags.prettyPrint ? indentJson(json) : json);
       return 0;
     }
-    const values = flags.long ? await link.inTime(readRetained(link, found.filter)) : undefined;
+    const values = flags.long ? await link.reading(readRetained(link, found.filter)) : undefined;
     directories.forEach(([path, items], i) => {
       if (options.recursive) output.print(i > 0 ? "\n" : "", `${printable(path) || "[root]"}:`);
       for (const line of listingLines(items, values)) output.print(line);

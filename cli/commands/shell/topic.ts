@@ -8,7 +8,7 @@ import { registeredAs } from "../../shell/check_use.ts";
 import { readRegistrations } from "../../listing/listed_topics.ts";
 import type { ShellLink } from "../../shell/shell_link.ts";
 import { requestFor, type TopicAction } from "../../shell/topic_request.ts";
-import { readRetained } from "../../listing/retained.ts";
+import { IncompleteReadError, readRetained } from "../../listing/retained.ts";
 import { runJob } from "../../shell/job.ts";
 
 /** Without a value, and with one. A 1:N topic is written by its owner alone. */
@@ -21,9 +21,15 @@ const ACTIONS = new Map<string, [TopicAction, TopicAction?]>([
 
 async function actionFor(link: ShellLink, topic: string, hasValue: boolean): Promise<TopicAction> {
   if (hasWildcard(topic)) return "get";
-  const entries = (await readRegistrations(link)).get(topic)
-    ?.filter(({ behaviour }) => ACTIONS.has(behaviour)) ?? [];
   const either = hasValue ? "set or send" : "get or watch";
+  const registrations = await readRegistrations(link).catch((cause) => {
+    if (!(cause instanceof IncompleteReadError)) throw cause;
+    throw new Error(
+      `Cannot tell how ${quote(topic)} is registered: use ${either}. ${cause.message}`,
+    );
+  });
+  const entries = registrations.get(topic)
+    ?.filter(({ behaviour }) => ACTIONS.has(behaviour)) ?? [];
   if (entries.length === 0) {
     if ((await readRetained(link, topic)).size > 0) return hasValue ? "set" : "get";
     throw new Error(`${quote(topic)} is not registered and has no value: use ${either}.`);
@@ -47,7 +53,7 @@ export async function main({ args: [topic, value], flags }: Invocation): Promise
   let action: TopicAction | undefined;
   try {
     return await runJob(flags, async (link, output) => {
-      action = await link.inTime(actionFor(link, topic, hasValue));
+      action = await link.reading(actionFor(link, topic, hasValue));
       return jobFor(requestFor(action, topic, flags), value)(link, output);
     });
   } catch (thrown) {

@@ -224,3 +224,19 @@ Deno.test("a broken link is a departure, and the client puts its property back",
   await until(() => listener.heard.length >= 3);
   assert.deepEqual(listener.heard.map(([, value]) => value), ["here", "gone", "here"]);
 });
+
+Deno.test("a client that is refused for MQTT 5 is logged with the remedy, unless it falls back", async () => {
+  using faults = collectFaults();
+  await using broker = await startBroker();
+  await using ours = await observe(at(broker), "t");
+  using stubborn = await rawLink(broker, { clientId: "home-assistant", protocolVersion: 5 });
+  assert.equal(stubborn.of("connack")[0].returnCode, 1);
+  await until(() => faults.length > 0);
+  using _last = await rawLink(broker, { clientId: "", protocolVersion: 5 });
+  await ours.close();
+  await broker.close();
+  assert.deepEqual(faults.map((text) => text.replace(/, or use .*/, "")), [
+    'The broker refused the client "home-assistant" at 127.0.0.1, which asked for MQTT 5: set that client to MQTT 3.1.1',
+    "The broker refused a client at 127.0.0.1, which asked for MQTT 5: set that client to MQTT 3.1.1",
+  ]);
+});

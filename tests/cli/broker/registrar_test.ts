@@ -1,7 +1,10 @@
 import assert from "node:assert/strict";
+import { Exchange } from "../../../cli/broker/exchange.ts";
 import { startRegistrar } from "../../../cli/broker/registrar.ts";
 import { startBroker } from "../../../cli/broker/start.ts";
 import { Client, Empty } from "../../../mod.ts";
+import type { Connector, Shortfall, Subscription } from "../../../src/mqtt/transport.ts";
+import { type ClientOptions, via } from "../../../src/qth/client.ts";
 import { collectFaults } from "../../support/faults.ts";
 import { tempFolder } from "../../support/folder.ts";
 import { mosquittoTest, startMosquitto, Witness } from "../../support/mosquitto.ts";
@@ -17,8 +20,8 @@ const EVENT = { behaviour: "EVENT-1:N", description: "An event." };
 const FAST = "set_tcp_nodelay true";
 
 /** An observer that can also stand in for any client, by writing its registration. */
-async function stage(broker: { port: number }) {
-  const me = await observe(at(broker), "#");
+async function stage(options: ClientOptions) {
+  const me = await observe(options, "#");
   let fences = 0;
   const join = (id: string, topics: unknown) =>
     me.setProperty(`meta/clients/${id}`, { description: null, topics });
@@ -48,13 +51,13 @@ function onBoth(
     await using broker = await startMosquitto(FAST);
     await using registrar = startRegistrar(at(broker));
     await registrar.ready;
-    await using me = await stage(broker);
+    await using me = await stage(at(broker));
     await body(me, broker, faults);
   });
   mosquittoTest(`${name} (embedded)`, async () => {
     using faults = collectFaults();
     await using broker = await startBroker();
-    await using me = await stage(broker);
+    await using me = await stage(at(broker));
     await body(me, new Witness(broker.port), faults);
   });
 }
@@ -259,7 +262,7 @@ onBoth("a client with 10,000 topics costs one write for each listing and action"
 
 mosquittoTest("taking over rewrites only what is wrong, and acts on who has left", async () => {
   await using broker = await startMosquitto(FAST);
-  await using me = await stage(broker);
+  await using me = await stage(at(broker));
   await me.join("a", { "shed/t": DELETED, "wrong/t": PROPERTY });
   await me.join("b", { "shed/t": PROPERTY });
   // As another registrar might spell it.
@@ -312,7 +315,7 @@ mosquittoTest("registrations that an ACL hides are not taken for departures", as
 mosquittoTest("it acts on clients that left while its own link was down", async () => {
   await using broker = await startMosquitto(FAST);
   await using proxy = await startProxy(broker);
-  await using me = await stage(broker);
+  await using me = await stage(at(broker));
   await using _registrar = startRegistrar(at(proxy, { sessionExpiry: 0, willDelay: 0 }), 600_000);
   await me.join("leaver", { "t/bye": { ...EVENT, on_unregister: "leaver" } });
   await me.join("stayer", { "t/bye": { ...EVENT, on_unregister: "stayer" } });
@@ -329,7 +332,7 @@ mosquittoTest("after a broker restart, only clients that do not come back have l
   await using broker = await startMosquitto(FAST);
   await using proxy = await startProxy(broker);
   await using _registrar = startRegistrar(at(broker), 5000);
-  await using me = await stage(broker);
+  await using me = await stage(at(broker));
   await using slow = new Client("slow", null, at(proxy));
   await slow.register("t/slow", "PROPERTY-1:N", "Comes back late.", { onUnregister: "gone" });
   await me.join("dead", { "t/dead": { ...PROPERTY, on_unregister: "gone" } });
@@ -360,3 +363,63 @@ mosquittoTest(
     assert.deepEqual(await broker.retained("#"), {});
   },
 );
+
+/** A connection to the embedded broker that can be cut, and that spoils replays to a wildcard. */
+function unreliable(exchange: Exchange, hidden: RegExp, verdict?: Shortfall) {
+  const link = { reconnect() {} };
+  const connect: Connector = (session, listener) => {
+    const subscriptions = new Map<number, Subscription>();
+    const inner = exchange.connect(session, {
+      ...listener,
+      message(message, ids) {
+        if (!(message.retain && hidden.test(message.topic))) listener.message(message, ids);
+      },
+      synced(ids) {
+        for (const id of ids) {
+          const isWide = verdict && /[+#]/.test(subscriptions.get(id)!.filter);
+          if (isWide) listener.incomplete!(id, verdict);
+          else listener.synced([id]);
+        }
+      },
+    });
+    link.reconnect = () => {
+      listener.disconnected();
+      listener.connected();
+      for (const [id, each] of subscriptions) inner.unsubscribe(id), inner.subscribe(id, each);
+    };
+    return {
+      ...inner,
+      subscribe: (id, each) => (subscriptions.set(id, each), inner.subscribe(id, each)),
+      unsubscribe: (id) => (subscriptions.delete(id), inner.unsubscribe(id)),
+    };
+  };
+  return Object.assign(link, { connect });
+}
+
+for (
+  const [name, hidden, verdict] of [
+    ["silently replays nothing", /^/, undefined],
+    ["replays nothing", /^/, { kind: "unreplayed", reason: "None." }],
+    ["drops part of a replay", /\/live$/, { kind: "truncated", reason: "Some." }],
+  ] as const
+) {
+  Deno.test(`on a broker that ${name}, only a client that is heard to leave has left`, async () => {
+    using faults = collectFaults();
+    const exchange = new Exchange();
+    const link = unreliable(exchange, hidden, verdict);
+    await using registrar = startRegistrar(via(link.connect), 0);
+    await registrar.ready;
+    await using me = await stage(via(exchange.connect));
+    await me.join("live", { "t/heater": { ...PROPERTY, on_unregister: "off" } });
+    await me.fence();
+    for (let i = 0; i < 3; i++) {
+      link.reconnect();
+      await me.fence();
+    }
+    assert.deepEqual([me.on("t/heater"), me.listing("t/")?.heater.length], [[], 1]);
+    assert.equal(faults.filter((text) => /cannot read every registration/.test(text)).length, 1);
+    await me.leave("live");
+    await me.fence();
+    assert.deepEqual([me.on("t/heater"), me.listing("t/")], [["off"], undefined]);
+  });
+}
