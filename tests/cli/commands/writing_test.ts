@@ -47,6 +47,7 @@ mosquittoTest("a bad command line says what to change, and publishes nothing", a
     [["set", "t", "False"], /"False", is not JSON: write false, or add --raw/],
     [["send", "t", "{on: 1}"], /keys and strings in double quotes/],
     [["set", "t", "[NaN]"], /null in place of NaN/],
+    [["set", "t", "[-inf]"], /null in place of NaN/],
     [["set", "--raw", "t", ""], /use delete/],
     [["delete", "a/#"], /"a\/#" has a wildcard/],
     [["set", "", "1"], /not empty/],

@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
 import { startBroker } from "../../../cli/broker/start.ts";
+import { Recorder } from "../../../cli/recording/recorder.ts";
 import { Client } from "../../../mod.ts";
 import { mosquittoTest, startMosquitto, Witness } from "../../support/mosquitto.ts";
 import { type Child, cli } from "../../support/process.ts";
@@ -105,4 +106,25 @@ Deno.test("a bad filter is a usage error", async () => {
     .finished();
   assert.equal(code, 2);
   assert.match(stderr, /"a\/#\/b" misplaces a wildcard/);
+});
+
+Deno.test("what a broker does not replay is reported, and is not logged as deleted", () => {
+  const told: string[] = [];
+  const idle = { subscribe() {}, unsubscribe() {}, async publish() {}, async close() {} };
+  const recorder = new Recorder(["a/#", "b/#"], 2, () => idle, {
+    entry: ({ topic, payload }) => told.push(`${topic} ${payload.length}`),
+    started: () => told.push("started"),
+    missed: (reason) => told.push(reason),
+    refused: (reason) => assert.fail(reason),
+  });
+  recorder.connected();
+  ["a/x", "b/x"].forEach((topic, id) =>
+    recorder.message({ topic, payload: Uint8Array.of(49), retain: true }, [id])
+  );
+  recorder.synced([0, 1]);
+  recorder.disconnected();
+  recorder.connected();
+  recorder.incomplete(0, { kind: "truncated", reason: "Only some." });
+  recorder.synced([1]);
+  assert.deepEqual(told, ["a/x 1", "b/x 1", "started", "Only some.", "b/x 0"]);
 });
