@@ -1,0 +1,48 @@
+import { checkCondition, holds } from "../value/condition.ts";
+import type { EventValue } from "../value/event_value.ts";
+import { NoValue } from "../value/no_value.ts";
+import { isEvent } from "../value/node.ts";
+import { stateful } from "../value/stateful.ts";
+import { checkValue, nodeOf, type Value } from "../value/value.ts";
+
+const CONDITION = "The condition of when";
+
+/**
+ * The firings of `event` that come while `condition` is true. A change of the condition fires
+ * nothing, and an unknown condition lets nothing through.
+ *
+ * @example
+ * ```ts
+ * import assert from "node:assert/strict";
+ * import { between, sendEvent, testHarness, watchEvent, when } from "qth-yarp";
+ *
+ * await using home = testHarness({ start: "2026-01-01T21:30" });
+ * sendEvent("hall/bell", when(watchEvent("porch/button"), between("07:00", "22:00")));
+ * await home.sendEvent("porch/button", "in time");
+ * await home.advance("1h");
+ * await home.sendEvent("porch/button", "too late");
+ * assert.deepEqual(home.published("hall/bell"), ["in time"]);
+ * ```
+ *
+ * @param event The event to pass on. Each change of a reading counts as a firing. A boolean state
+ * is reported, since its changes to false would count too: give its `risingEdge`.
+ * @param condition A state.
+ * @throws {TypeError} If either is not a Value, or they are the wrong way round.
+ */
+export function when<T>(event: Value<T>, condition: Value<unknown>): EventValue<T> {
+  checkValue(event, "The event of when");
+  checkValue(condition, CONDITION);
+  // A formula of the event itself fires with it, and so can serve as its condition.
+  if (!isEvent(nodeOf(event))) checkCondition(condition, CONDITION);
+  return stateful<T>([event, condition], (node) => {
+    const kind = node.changeOf(event);
+    const payload = node.read(event);
+    if (kind === undefined || kind === "initial" || payload === NoValue) return;
+    if (kind === "continuous" && typeof payload === "boolean") {
+      throw new TypeError(
+        "The event of when is a boolean state: give risingEdge of it, or filter of an event",
+      );
+    }
+    if (holds(node.read(condition), CONDITION)) node.fire(payload);
+  }, { name: "when", event: true });
+}

@@ -1,0 +1,81 @@
+/** What `sendCommand` remembers of its last command, and what it decides from that. */
+
+import { agreement, relevantPart } from "./confirmation.ts";
+
+/** How long a device has to confirm a command, after it is first sent and after each repeat. */
+const PATIENCE = [5000, 10_000, 20_000, 30_000];
+
+/** A command that the device has yet to confirm. */
+interface Unconfirmed {
+  sends: number;
+  /** The monotonic time at which to give up waiting. */
+  deadline: number;
+  /**
+   * What the device may say without anyone having touched it: what it was before, and the command
+   * that this one overtook. Empty if what it was is unknown.
+   */
+  readonly expected: unknown[];
+}
+
+/** Plain data, for kept state. */
+export interface CommandMemory {
+  /** The last command that was sent, or that the device already obeyed, with its payload in Base64. */
+  last?: { readonly content: unknown; readonly payload: string };
+  unconfirmed?: Unconfirmed;
+  /** The last command is to be sent again. */
+  isDue: boolean;
+  /** The device has since been changed by someone else. */
+  isOverridden: boolean;
+}
+
+/** Notes that the state is a new command, and makes it due unless the device already obeys it. */
+export function noteCommand(
+  memory: CommandMemory,
+  next: NonNullable<CommandMemory["last"]>,
+  report: unknown,
+): void {
+  const { last, unconfirmed } = memory;
+  const agrees = agreement(report, next.content);
+  // An earlier command that is still on its way would undo what the device says now.
+  memory.isDue ||= unconfirmed !== undefined || agrees !== "full";
+  memory.last = next;
+  memory.isOverridden = false;
+  const before = agrees === "unknown" ? [] : [relevantPart(report, next.content)];
+  const overtaken = unconfirmed && last && before.length > 0
+    ? [last.content, ...unconfirmed.expected].slice(0, PATIENCE.length)
+    : [];
+  memory.unconfirmed = memory.isDue
+    ? { sends: 0, deadline: Infinity, expected: [...before, ...overtaken] }
+    : undefined;
+}
+
+/** Notes that the last command has just been sent to a device that does or does not report. */
+export function noteSent(memory: CommandMemory, now: number, isReported: boolean): void {
+  memory.isDue = false;
+  if (!isReported) return memory.unconfirmed = undefined;
+  const unconfirmed = memory.unconfirmed ??= { sends: 0, deadline: Infinity, expected: [] };
+  unconfirmed.deadline = now + PATIENCE[Math.min(unconfirmed.sends++, PATIENCE.length - 1)];
+}
+
+/** Notes what the device has just said. */
+export function noteReport(memory: CommandMemory, report: unknown): void {
+  const { last, unconfirmed } = memory;
+  const agrees = last ? agreement(report, last.content) : "unknown";
+  if (agrees === "unknown" || unconfirmed?.sends === 0) return;
+  if (agrees === "none" && unconfirmed) {
+    const { expected } = unconfirmed;
+    if (expected.length === 0 || expected.some((old) => agreement(report, old) !== "none")) return;
+  }
+  memory.isOverridden = agrees === "none";
+  if (unconfirmed) Object.assign(memory, { unconfirmed: undefined, isDue: false });
+}
+
+/** The deadline has passed. Makes the command due again, or returns true if it is time to give up. */
+export function noteSilence(memory: CommandMemory, report: unknown): boolean {
+  const unconfirmed = memory.unconfirmed!;
+  const isObeyed = ["full", "partial"].includes(agreement(report, memory.last!.content));
+  unconfirmed.deadline = Infinity;
+  memory.isDue = !isObeyed && unconfirmed.sends < PATIENCE.length;
+  if (!memory.isDue) memory.unconfirmed = undefined;
+  return !isObeyed && !memory.isDue;
+}
