@@ -2,7 +2,7 @@
 
 import type { DatabaseSync } from "node:sqlite";
 import { NewerFormatError } from "./format.ts";
-import type { StoreContents, StoredEntries, StoreUpdate } from "./store.ts";
+import type { StoreContents, StoreUpdate } from "./store.ts";
 
 const VERSION = 1;
 
@@ -54,21 +54,25 @@ export function createTables(db: DatabaseSync): void {
   db.exec(SCHEMA);
 }
 
+let crc32: ((text: string) => number) | undefined;
+
 /** The CRC-32 of a row's other columns, joined by line breaks. */
 function checksumOf(...columns: unknown[]): number {
-  return process.getBuiltinModule("node:zlib").crc32(columns.join("\n"));
+  crc32 ??= process.getBuiltinModule("node:zlib").crc32;
+  return crc32(columns.join("\n"));
 }
 
 /** All that a store holds, as of one save. An error's text is a clause. */
 export function readTables(db: DatabaseSync): StoreContents {
   const single = (pragma: string): unknown =>
     Object.values(db.prepare(`PRAGMA ${pragma}`).get()!)[0];
-  function rows<Row>(table: string, columns: string, order: string): Row[] {
-    const query = db.prepare(`SELECT checksum, ${columns} FROM ${table} ORDER BY ${order}`);
-    return query.all().map(({ checksum, ...row }) => {
-      if (checksum === checksumOf(...Object.values(row))) return row as Row;
-      throw new Error(`a row of its table "${table}" does not match its checksum`);
-    });
+  function rows<Row extends unknown[]>(table: string, columns: string, order: string): Row[] {
+    const query = db.prepare(`SELECT ${columns}, checksum FROM ${table} ORDER BY ${order}`);
+    // Arrays are made faster than objects. Deno has the method, though its types lack it.
+    (query as unknown as { setReturnArrays(on: boolean): void }).setReturnArrays(true);
+    const all = query.all() as unknown as Row[];
+    if (all.every((row) => row.pop() === checksumOf(...row))) return all;
+    throw new Error(`a row of its table "${table}" does not match its checksum`);
   }
 
   // One transaction, so that a script which is saving meanwhile cannot be seen halfway.
@@ -84,15 +88,17 @@ export function readTables(db: DatabaseSync): StoreContents {
   }
   const verdict = `${single("integrity_check(1)")}`;
   if (verdict !== "ok") throw new Error(verdict.replace(/^\*\*\*.*\n/, ""));
-  const [saved] = rows<{ data: string }>("saved", "data", "id");
-  const memories = rows<{ id: number; about: string; data: string }>(
-    "memories",
-    "id, about, data",
-    "id",
-  ).map(({ id, about, data }) => ({ id, ...JSON.parse(about), data }));
-  const entries = rows<StoredEntries>("entries", "memory, first, count, data", "memory, first");
+  const [saved] = rows<[string]>("saved", "data", "id").map(([data]) => JSON.parse(data));
+  const memories = rows<[number, string, string]>("memories", "id, about, data", "id")
+    .map(([id, about, data]) => ({ id, ...JSON.parse(about), data }));
+  const entries = rows<[number, number, number, string]>(
+    "entries",
+    "memory, first, count, data",
+    "memory, first",
+  )
+    .map(([memory, first, count, data]) => ({ memory, first, count, data }));
   db.exec("COMMIT");
-  return { ...saved && { saved: JSON.parse(saved.data) }, memories, entries };
+  return { ...saved && { saved }, memories, entries };
 }
 
 /** A function that applies an update in one transaction. If it throws, close `db` to roll back. */
