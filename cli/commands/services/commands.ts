@@ -46,7 +46,9 @@ export const SERVICE_COMMANDS: readonly Command[] = [
     summary: "try it on a simulated house, with nothing to set up",
     details:
       "In a terminal it opens `repl --demo`. Otherwise it runs an example script for a few " +
-      "seconds and shows its values. It starts a broker of its own, and touches no other.",
+      "seconds, or with --ui until Ctrl-C, and shows its values. It starts a broker of its own, " +
+      "and touches no other.",
+    flags: [{ spelling: "--ui", help: "serve a live picture of the graph, and print its address" }],
     examples: ["qth-yarp demo", "qth-yarp demo | cat"],
     load: () => import("./demo.ts"),
   },
