@@ -1,6 +1,7 @@
 import type { Operand } from "../value/methods.ts";
 import { isUnknown, NoValue } from "../value/no_value.ts";
 import { quote } from "../value/printable.ts";
+import type { StatefulNode } from "../value/stateful.ts";
 import { checkValue, Value } from "../value/value.ts";
 import { combinator, parameter } from "./inputs.ts";
 
@@ -57,10 +58,22 @@ export function hysteresis(reading: Value, low: unknown, high: unknown): Value<b
       isHigh: false,
       shown: NoValue as boolean | NoValue,
     };
+    function decide(node: StatefulNode<boolean>, restarts: boolean): void {
+      const x = memory.reading;
+      const band = bands.value;
+      let next: boolean | NoValue = NoValue;
+      if (x !== undefined && band !== NoValue) {
+        next = memory.isHigh = x >= band.high || (memory.isHigh && x > band.low);
+      }
+      if (restarts || next !== memory.shown) node.set(memory.shown = next);
+    }
+
     return {
       inputs: [reading, bands],
       settings: [bands],
       memory,
+      details: [low, high],
+      resume: (node) => decide(node, false), // The bounds may have been edited.
       step(node) {
         const kind = node.changeOf(reading);
         const restarts = kind === "initial" || node.changeOf(bands) === "initial";
@@ -70,13 +83,7 @@ export function hysteresis(reading: Value, low: unknown, high: unknown): Value<b
           const content = node.read(reading);
           memory.reading = isUnknown(content) ? undefined : toNumber(content, "reading");
         }
-        const x = memory.reading;
-        const band = node.read(bands);
-        let next: boolean | NoValue = NoValue;
-        if (x !== undefined && band !== NoValue) {
-          next = memory.isHigh = x >= band.high || (memory.isHigh && x > band.low);
-        }
-        if (restarts || next !== memory.shown) node.set(memory.shown = next);
+        decide(node, restarts);
       },
     };
   });

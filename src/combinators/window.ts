@@ -66,7 +66,7 @@ export function window(source: unknown, n: unknown): Value<unknown[]> {
       inputs: [input, sizes],
       settings: [sizes],
       memory,
-      resume: (node) => show(node, true),
+      resume: (node) => show(node, false),
       step(node) {
         const kind = node.changeOf(input);
         const content = kind ? node.read(input) : NoValue;

@@ -1,11 +1,11 @@
 /** Derives an operator's three forms from one function of contents. */
 
 import { type Delivery, liveCall } from "../value/fn.ts";
-import { NoValue } from "../value/no_value.ts";
+import { isMissing, NoValue } from "../value/no_value.ts";
 import { quote } from "../value/printable.ts";
 import { stateful } from "../value/stateful.ts";
 import { Value } from "../value/value.ts";
-import { isMissing, Refusal, UNKNOWN } from "./contents/refusal.ts";
+import { Refusal, UNKNOWN } from "./contents/refusal.ts";
 
 type Compute = (...contents: never[]) => unknown;
 type Form = (...operands: unknown[]) => Value;

@@ -6,6 +6,7 @@
 import { Router } from "../mqtt/topics.ts";
 import type { Incoming, Shortfall } from "../mqtt/transport.ts";
 import { batch } from "../value/engine.ts";
+import { keeping } from "../value/memory.ts";
 import { tracing } from "../value/observer.ts";
 import { Cohort, type CohortStart, sortOut, type Watch } from "./cohort.ts";
 import { allOf, InOrder } from "./in_order.ts";
@@ -143,6 +144,7 @@ export class Inbox {
   #startIfReady(cohort: Cohort): void {
     if (cohort === this.#open || cohort.unsynced.size > 0 || cohort.released) return;
     cohort.released = true;
+    for (const keeper of keeping.open) keeper.restore();
     const live = cohort.held.filter(({ message }) => !message.retain);
     const behind = new Set(live.flatMap(({ watches }) => watches));
     const start = sortOut(cohort);

@@ -1,3 +1,4 @@
+import { stopKeeping } from "../value/memory.ts";
 import { openCores } from "./client_core.ts";
 import { getRunner } from "./runner.ts";
 
@@ -8,9 +9,14 @@ export async function allSettled(): Promise<void> {
   );
 }
 
-/** Flushes, unregisters and disconnects every open client. */
-export async function closeAll(): Promise<void> {
-  await Promise.all([...openCores].map((core) => core.close(true)));
+/** Flushes, unregisters and disconnects every open client, and saves whatever state is kept. */
+export function closeAll(): Promise<void> {
+  return stopKeeping(async () => {
+    const cores = [...openCores];
+    const canFlush = cores.every((core) => core.connected.value || core.isSettled);
+    await Promise.all(cores.map((core) => core.close(true)));
+    return canFlush;
+  });
 }
 
 /**

@@ -78,9 +78,9 @@ export interface Store {
   /** What it held when it was opened. It is called once, so the store need not keep the result. */
   load(): StoreContents;
   /**
-   * Applies an update wholly or not at all. If it throws or rejects, as on a full disk, the caller
+   * Applies an update wholly or not at all. If it throws, as on a full disk, the caller
    * reports that, and saves everything again later.
    */
-  save(update: StoreUpdate): void | Promise<void>;
+  save(update: StoreUpdate): void;
   close(): void;
 }

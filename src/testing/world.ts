@@ -5,6 +5,7 @@ import { closeAll } from "../qth/lifecycle.ts";
 import { openCores } from "../qth/client_core.ts";
 import { setRunner } from "../qth/runner.ts";
 import { memoryFiles, setFiles } from "../storage/files.ts";
+import { endKeeping, leaveKeeper } from "../storage/kept/keep_state.ts";
 import { setClock } from "../time/clock.ts";
 import { watchFaults } from "../value/errors.ts";
 import { disposeAll, type Owner, swapOwner } from "../value/scope.ts";
@@ -94,6 +95,7 @@ export function enterWorld(start: number): World {
     async load(script) {
       // As in a process of its own, the script has its own default client.
       swapDefaultClient(undefined);
+      leaveKeeper();
       const outer = swapOwner(owned);
       try {
         await importAfresh(script, async (ended) => {
@@ -117,6 +119,7 @@ export function enterWorld(start: number): World {
     async crash() {
       await clock.advanceAsync(0, settle);
       const faultsBefore = faults.length;
+      endKeeping("killed");
       network.killClients();
       disposeAll(owned);
       await closeClients();
@@ -133,6 +136,7 @@ export function enterWorld(start: number): World {
     },
 
     leave() {
+      endKeeping("killed");
       stopCollecting();
       setClock(real.clock);
       setFiles(real.files);

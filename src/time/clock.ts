@@ -11,6 +11,11 @@ export interface Clock {
    * is. A `background` timer does not keep the process alive. Returns a function that cancels it.
    */
   after(delay: number, callback: () => void, background?: boolean): () => void;
+  /**
+   * How much longer a wait that began at the monotonic time `since` has really lasted than this clock
+   * shows. Only kept state has such waits: those from before a stop whose length was misjudged.
+   */
+  lag?(since: number): number;
 }
 
 /** `setTimeout` fires at once when given more than this. */

@@ -18,7 +18,7 @@ export interface Clockwork<T> extends StatefulOptions<T> {
   step(node: StatefulNode<T>, now: number): void;
   /** When the timer ends, or `Infinity`. It is asked after each `step`, `ring` and `resume`. */
   due(): number;
-  /** When the running wait began, for traces. */
+  /** When the running wait began, for traces and for a clock that is corrected after a restart. */
   since?(): number;
   /** The timer has ended. This is called until `due` is later than `now`. */
   ring(node: StatefulNode<T>, now: number): void;
@@ -37,15 +37,17 @@ export function clocked<T>(inputs: readonly Value<unknown>[], work: Clockwork<T>
   const clock = getClock();
   let face: StatefulNode<T>;
 
+  const lag = (): number => work.since && clock.lag?.(work.since()) || 0;
+  const due = (): number => work.due() - lag();
   const ring = (now: number): void => {
     memory?.onChange?.();
     tracing.observer?.ringing(node, work.since?.());
-    work.ring(face, now);
+    work.ring(face, lag() > 0 ? work.due() : now);
   };
   const ringAllDue = (now: number): void => {
-    while (work.due() <= now) ring(now);
+    while (due() <= now) ring(now);
   };
-  const rearm = (): void => timer.ringBy(work.due());
+  const rearm = (): void => timer.ringBy(due());
   const timer = alarm(clock, () =>
     whenConfirmed(node, () => {
       ringAllDue(changeTime(clock));
@@ -56,7 +58,9 @@ export function clocked<T>(inputs: readonly Value<unknown>[], work: Clockwork<T>
     face = running;
     const now = changeTime(clock);
     // Held changes are replayed all at once, with no turn for the timer between them.
-    if (replayedTime() !== undefined) { while (work.due() <= now) ring(work.due()); }
+    if (replayedTime() !== undefined && face.changeOf(inputs[0]) !== "initial") {
+      while (due() <= now) ring(due());
+    }
     work.step(face, now);
     rearm();
   }, {
@@ -73,10 +77,11 @@ export function clocked<T>(inputs: readonly Value<unknown>[], work: Clockwork<T>
 
   const node = nodeOf(value);
   const memory = memoryOf(node);
-  notesOf(node).due = work.due;
+  notesOf(node).due = due;
   if (memory) {
     memory.timer = {
-      due: work.due,
+      due,
+      rearm,
       ring(now) {
         caughtUpTo = now;
         try {

@@ -46,7 +46,6 @@ export function timeWindow<T>(source: Source, duration: LiveDuration): Value<T[]
   };
   return timed<T, T[]>("timeWindow", source, duration, {
     memory,
-    resume: show,
     change(node, { kind, value }, moment) {
       // Starting again forgets a placeholder. Events really happened, and stay.
       if (kind === "initial") entries.dropBefore(memory.firstEvent);

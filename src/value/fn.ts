@@ -64,7 +64,7 @@ export function liveCall<R>(
   const call: LiveCall = { name, f, args: template.members, delivery };
   const node = derive(nodes, update, call, delivery === "continuous" ? 0 : IS_EVENT);
   // Over an event, its content is the only trace of the last payload.
-  if (keeping.keeper && delivery === "continuous") keeping.keeper.adoptFormula(node);
+  if (delivery === "continuous") keeping.keeper?.adopt(node);
   return wrap(node);
 }
 

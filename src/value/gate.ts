@@ -320,15 +320,18 @@ export function replayedChange(): number | undefined {
   return replaying?.order;
 }
 
-/** Runs a node as if these of its inputs had just been set. The engine must be idle. */
-export function announceInputs(changed: ReadonlyMap<Node, readonly Node[]>, time: number): void {
+/** Runs nodes as if these of their inputs had just changed in that way. The engine must be idle. */
+export function announceInputs(
+  changes: ReadonlyMap<Node, { inputs: readonly Node[]; kind: number }>,
+  time: number,
+): void {
   const occasion = { order: changeNumber(), time };
-  for (const [node, inputs] of changed) {
-    const set = inputs.map((input): [Node, HeldInput] => {
+  for (const [node, { inputs, kind }] of changes) {
+    const changed = inputs.map((input): [Node, HeldInput] => {
       const now = snapshotOf(input);
-      return [input, { ...now, flags: now.flags | SET, basis: [], wasBehind: true }];
+      return [input, { ...now, flags: now.flags | kind, basis: [], wasBehind: true }];
     });
-    replays.set(node, { ...occasion, inputs: new Map(set) });
+    replays.set(node, { ...occasion, inputs: new Map(changed) });
   }
   intercept(interceptor);
   replay(occasion);

@@ -14,6 +14,8 @@ export interface KeptTimer {
   due(): number;
   /** Ends one wait, as if the time were `now`. */
   ring(now: number): void;
+  /** Looks at `due` again, which a correction of the clock has moved. */
+  rearm?(): void;
 }
 
 /** The memory of a `stateful` node. */
@@ -33,8 +35,8 @@ export interface Memory {
 
 /** The last readings of the topics behind one binding. */
 export interface Readings {
-  /** Tells bindings on one topic apart, as the path of a field does. */
-  readonly part: string;
+  /** What else decides the content that a message gives, such as the codec. */
+  readonly details: unknown;
   /** What is to be kept of a topic, as plain data, or undefined for nothing. */
   get(topic: string): unknown;
   /** Called with each topic whose reading may have changed. */
@@ -45,11 +47,48 @@ export interface Readings {
 
 /** Is offered every node that has something to keep, as it is made. */
 export interface Keeper {
-  adopt(node: Node, memory: Memory): void;
+  /** A node with no `memory` is a formula, whose content is kept if it comes from an event. */
+  adopt(node: Node, memory?: Memory): void;
   adoptReadings(node: Node, readings: Readings): void;
-  /** A formula, whose content is worth keeping if it turns out to come from an event. */
-  adoptFormula(node: Node): void;
+  /** Restores the nodes adopted so far. It does so by itself once the running code has finished. */
+  restore(): void;
+  /** Runs `action` now, or else when the nodes adopted so far have been restored. */
+  whenRestored(action: () => void): void;
+  /** Takes the state as it is now for the one to be saved, whatever happens from here on. */
+  freeze(): void;
+  /** Saves, unless `killed`, and closes the store. */
+  end(how: "clean" | "crashed" | "killed"): void;
 }
 
-/** Holds the one keeper, if state is being kept. */
-export const keeping: { keeper: Keeper | undefined } = { keeper: undefined };
+/** Who is keeping state. */
+export const keeping = {
+  /** The keeper of whatever is made from now on. */
+  keeper: undefined as Keeper | undefined,
+  /** Every keeper that has not ended. In a test harness, each script has its own. */
+  open: new Set<Keeper>(),
+  /** The kind of a node that the running code has made, with something to keep and no keeper. */
+  missed: undefined as string | undefined,
+};
+
+/** The current keeper, for a node of this kind. If there is none, a late `keepState` will say so. */
+export function keeperFor(kind: string): Keeper | undefined {
+  if (keeping.keeper === undefined && keeping.missed === undefined) {
+    keeping.missed = kind;
+    queueMicrotask(() => keeping.missed = undefined);
+  }
+  return keeping.keeper;
+}
+
+/**
+ * Ends all keeping around `close`, which says whether every message went out. The state is taken
+ * first: a timer that ends while the clients close can publish nothing, and must end again next time.
+ */
+export async function stopKeeping(close: () => Promise<boolean>): Promise<void> {
+  const keepers = [...keeping.open];
+  for (const keeper of keepers) keeper.freeze();
+  const isClean = await close();
+  for (const keeper of keepers) {
+    if (keeping.keeper === keeper) keeping.keeper = undefined;
+    if (keeping.open.delete(keeper)) keeper.end(isClean ? "clean" : "crashed");
+  }
+}

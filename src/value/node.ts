@@ -59,6 +59,10 @@ export interface Notes {
   kind?: string;
   /** The topic or filter that a binding reads into this node. */
   reads?: string;
+  /** The part of the messages that it takes, if not all of them. */
+  part?: string;
+  /** The name that the user has pinned its memory to. */
+  name?: string;
   /** Those inputs that only tune it, such as a duration. */
   settings?: readonly Node[];
   /** The monotonic time at which its timer ends, or `Infinity`. */

@@ -1,5 +1,7 @@
 /** Finds the user's line that made a formula, for error messages. */
 
+import { tracing } from "./observer.ts";
+
 /** Where our own code is: two folders in a checkout, and the folder of a bundle. */
 const LIBRARY = import.meta.url.endsWith("/src/value/origin.ts")
   ? ["../", "../../cli/"].map((folder) => new URL(folder, import.meta.url).href)
@@ -14,9 +16,9 @@ export interface Origin {
 // below this many live formulas; past it, a fault is placed by its topic and by where it was thrown.
 let tracesLeft = 1000;
 
-/** Records the caller's stack, while the allowance lasts. */
+/** Records the caller's stack, while the allowance lasts or a tracer is watching. */
 export function takeOrigin(): Origin | undefined {
-  if (tracesLeft === 0) return undefined;
+  if (tracesLeft <= 0 && tracing.observer === undefined) return undefined;
   tracesLeft--;
   return new Error();
 }

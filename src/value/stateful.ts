@@ -1,7 +1,7 @@
 import { assign, continuousKind, derive, write } from "./engine.ts";
 import { checkFunction } from "./errors.ts";
 import { whenConfirmed } from "./gate.ts";
-import { keeping, type Memory, type Resumption } from "./memory.ts";
+import { keeperFor, type Memory, type Resumption } from "./memory.ts";
 import type { NoValue } from "./no_value.ts";
 import {
   CHANGED,
@@ -266,14 +266,15 @@ export function stateful<T>(
   const flags = REMEMBERS | (event === "as-inputs" ? PASSES_ON : event ? IS_EVENT : 0);
   const notes = { kind: name, settings: settings?.map(nodeOf), cleanups: onDispose && [onDispose] };
   const node = derive(inputs.map(nodeOf), update, state, flags, notes);
-  if (memory && keeping.keeper) {
+  const keeper = memory && keeperFor(name!);
+  if (memory && keeper) {
     state.memory = {
       data: memory,
       details,
       isRestoring: false,
       resume: (how) => resume?.(state, how),
     };
-    keeping.keeper.adopt(node, state.memory);
+    keeper.adopt(node, state.memory);
   }
   return wrap(node);
 }

@@ -79,6 +79,12 @@ export class Timeline<T> {
     this.#end += times.length;
   }
 
+  /** Takes the entries of `other`, and their numbers, in place of its own. */
+  takeOver(other: Timeline<T>): void {
+    [this.#first, this.#last, this.#head] = [other.#first, other.#last, other.#head];
+    [this.#start, this.#end] = [other.#start, other.#end];
+  }
+
   /** The entries from the one numbered `from` on. */
   since(from: number): { times: number[]; contents: T[] } {
     const found = { times: [] as number[], contents: [] as T[] };
@@ -98,7 +104,9 @@ export class Timeline<T> {
     const [first, start, end] = [this.#first, this.#head, this.#head + this.length];
     return () => {
       const all: T[] = [];
-      for (let chunk = first; all.length < end; chunk = chunk.next!) all.push(...chunk.contents);
+      for (let chunk = first; all.length < end; chunk = chunk.next!) {
+        for (const content of chunk.contents) all.push(content);
+      }
       return all.slice(start, end);
     };
   }

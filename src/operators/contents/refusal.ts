@@ -12,8 +12,6 @@ export class Refusal extends Error {}
 /** The longest text or array that an operator makes by repeating. */
 export const MAX_LENGTH = 10_000_000;
 
-export { isMissing } from "../../value/no_value.ts";
-
 /** Gives up, for the stated reason. */
 export function refuse(reason: string): never {
   throw new Refusal(reason);

@@ -65,6 +65,8 @@ export interface Binding {
   readonly wire: Wire;
   readonly schema: Schema | undefined;
   readonly entry: TopicEntry | undefined;
+  /** The options that decide what content a payload gives. */
+  readonly details: unknown;
 }
 
 /** What kind of binding is being made. */
@@ -123,8 +125,19 @@ export function prepare(
   check?.(wire);
   const core = coreOf(qthClient ?? getDefaultQthClient());
   core.checkOpen();
+  const details = [options.codec, options.bigints, schema];
   const label = `${role.name}(${quote(topic)})`;
-  return { topic, name: role.name, label, core, qos: options.qos ?? core.qos, wire, schema, entry };
+  return {
+    topic,
+    name: role.name,
+    label,
+    core,
+    qos: options.qos ?? core.qos,
+    wire,
+    schema,
+    entry,
+    details,
+  };
 }
 
 /** Registers the binding's topic if it asked for that. Returns the function that undoes it. */

@@ -3,6 +3,7 @@
 import { ensureValue } from "../../value/aggregates.ts";
 import { listen } from "../../value/engine.ts";
 import { onDropped, whenCaughtUp } from "../../value/gate.ts";
+import { keeping } from "../../value/memory.ts";
 import { NoValue } from "../../value/no_value.ts";
 import { DISPOSED, type Node, notesOf } from "../../value/node.ts";
 import { tracing } from "../../value/observer.ts";
@@ -33,13 +34,13 @@ export function send(
   expireAfter?: number,
 ): void {
   const { core, topic, wire, schema, qos } = binding;
-  tracing.observer?.publishing(node, topic, content, retain);
   const encode = (valid: unknown): Uint8Array =>
     retain ? encodeProperty(wire, valid) : wire.encode(valid);
   const encoded = content === NoValue ? NO_BYTES : orElse<Uint8Array | undefined>(
     () => schema ? andThen(validate(schema, content), encode) : encode(content),
     (thrown) => void core.tally.report(`write ${topic}`, unwritable(topic, thrown)),
   );
+  if (encoded !== undefined) tracing.observer?.publishing(node, topic, content, retain);
   core.publishInOrder(encoded, (payload) => {
     if (payload) core.publish({ topic, payload, retain, qos, expireAfter });
   });
@@ -127,7 +128,8 @@ export function drainLatest(
       restsOnPlaceholder = isProvisional(node);
       core.heldWrites.add(waiting);
       handle(() => core.heldWrites.delete(waiting));
-      awaitStart(node);
+      if (keeping.keeper) keeping.keeper.whenRestored(() => awaitStart(node));
+      else awaitStart(node);
     },
     change({ kind, value: content }, node) {
       if (!core.heldWrites.has(waiting)) {

@@ -3,9 +3,9 @@
 import { indistinguishable } from "../../operators/contents/equality.ts";
 import { write } from "../../value/engine.ts";
 import { markPlaceholder, replayHeld } from "../../value/gate.ts";
-import { keeping, type Readings } from "../../value/memory.ts";
+import { keeperFor, type Readings } from "../../value/memory.ts";
 import { NoValue } from "../../value/no_value.ts";
-import { INITIAL, SET } from "../../value/node.ts";
+import { INITIAL, notesOf, SET } from "../../value/node.ts";
 import { nodeOf, Value } from "../../value/value.ts";
 import { orElse } from "../in_order.ts";
 import type { Binding } from "./binding.ts";
@@ -126,7 +126,7 @@ export function followTopics(binding: Binding, reader: StateReader): Value {
   cohort.waiting!.add(() => core.onClose.delete(giveUp));
 
   const keptReadings: Readings = {
-    part: reader.part ?? "",
+    details: binding.details,
     get(topic): KeptReading | undefined {
       if (!readings.has(topic)) return topic === filter && (hasStarted || awaited) ? {} : undefined;
       const content = readings.get(topic);
@@ -143,6 +143,7 @@ export function followTopics(binding: Binding, reader: StateReader): Value {
       if (readings.size > 0) show(INITIAL);
     },
   };
-  keeping.keeper?.adoptReadings(node, keptReadings);
+  notesOf(node).part = reader.part;
+  keeperFor(label)?.adoptReadings(node, keptReadings);
   return value;
 }
