@@ -22,11 +22,12 @@ Deno.test("commands reach the plug as words, and its state comes back as a boole
   assert.deepEqual(home.published("lounge/lamp"), [false, true]);
 });
 
-Deno.test("each of the sensor's readings is a property, while the sensor reports it", async () => {
+Deno.test("each of the sensor's readings is a property, until the sensor says null", async () => {
   await using home = testHarness();
   await home.load(SCRIPT);
   const readings = () => ["lounge/temperature", "lounge/humidity"].map((t) => home.getProperty(t));
   await home.sendEvent("zigbee2mqtt/lounge", { temperature: 21.5, humidity: 48, battery: 90 });
+  await home.sendEvent("zigbee2mqtt/lounge", { battery: 80 });
   assert.deepEqual(readings(), [21.5, 48]);
   await home.sendEvent("zigbee2mqtt/lounge", { temperature: 0, humidity: null });
   assert.deepEqual(readings(), [0, NoValue]);

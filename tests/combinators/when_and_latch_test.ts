@@ -1,0 +1,78 @@
+import assert from "node:assert/strict";
+import * as y from "../../mod.ts";
+import { collectFaults } from "../support/faults.ts";
+import { heard } from "../support/heard.ts";
+
+const { batch, latch, NoValue, Value, when } = y;
+
+Deno.test("when passes firings only while its condition is known and true", () => {
+  const [event, condition] = [new Value<unknown>(), new Value<unknown>()];
+  const passed = heard(when(event, condition));
+  for (const [i, content] of [true, false, NoValue, null, NaN, 1].entries()) {
+    condition.value = content;
+    event.setInstantaneousValue(i);
+  }
+  batch(() => {
+    event.setInstantaneousValue("as it turns false");
+    condition.value = false;
+  });
+  condition.value = true;
+  event.setInstantaneousValue(null);
+  assert.deepEqual(passed, [0, 5, null]);
+});
+
+Deno.test("an event that comes before the broker has answered meets the true condition", async () => {
+  for (const armed of [true, false]) {
+    await using home = y.testHarness();
+    await home.setProperty("armed", armed);
+    await home.cutLink();
+    const event = new Value<number>();
+    const condition = y.getProperty("armed", !armed);
+    y.sendEvent("out", when(event, condition));
+    y.setProperty("latched", latch(event, condition.not()));
+    event.setInstantaneousValue(1);
+    await home.restoreLink();
+    assert.deepEqual([home.published("out"), home.getProperty("latched")], [
+      armed ? [1] : [],
+      armed,
+    ]);
+  }
+});
+
+Deno.test("latch follows events, whatever their payload, and reset wins a tie", () => {
+  const [set, reset] = [new Value<unknown>(), new Value<unknown>()];
+  const result = latch(set, reset);
+  const changes = heard(result);
+  assert.equal(result.value, false);
+  set.setInstantaneousValue(false);
+  set.setInstantaneousValue(null);
+  batch(() => [set, reset].forEach((event) => event.setInstantaneousValue(null)));
+  reset.setInstantaneousValue(0);
+  assert.deepEqual(changes, [true, false]);
+});
+
+Deno.test("latch follows conditions while they are true, and ignores unknown ones", () => {
+  const [set, reset] = [new Value<unknown>(true), new Value<unknown>(NaN)];
+  const result = latch(set, reset);
+  const steps = [[set, NoValue], [reset, true], [set, true], [reset, null], [set, false]] as const;
+  assert.equal(result.value, true);
+  assert.deepEqual(
+    steps.map(([input, content]) => (input.value = content, result.value)),
+    [true, false, false, true, true],
+  );
+});
+
+Deno.test("mistakes are named, with what to write instead", async () => {
+  await using _ = y.testHarness();
+  using faults = collectFaults();
+  const [state, event] = [new Value<unknown>(false), y.makeInstantaneous(new Value(0))];
+  assert.throws(() => when(state, event), /condition of when must be a state, but is an event/);
+  assert.throws(() => when(event, true as never), /condition of when needs a Value, .* true/);
+  assert.throws(() => latch(state, undefined as never), /reset of latch needs a Value/);
+  when(state, new Value(true));
+  state.value = true;
+  assert.equal(latch(new Value("OFF"), event).value, NoValue);
+  assert.match(faults[0], /is a boolean state: give risingEdge/);
+  assert.match(faults[1], /set of latch is the text "OFF", not a boolean/);
+  await assert.rejects(_.advance(0), /2 faults/);
+});
