@@ -2,6 +2,7 @@ import { checkTopic } from "../mqtt/topics.ts";
 import { Client, coreOf, openAvailabilityClient } from "../qth/client.ts";
 import { getDefaultQthClient } from "../qth/default_client.ts";
 import { checkOptions } from "../qth/options.ts";
+import type { EventValue } from "../value/event_value.ts";
 import { messageOf, quote } from "../value/printable.ts";
 import { disposeAll, type Handle, handle, type Owner, scope } from "../value/scope.ts";
 import { checkValue, type Value } from "../value/value.ts";
@@ -60,7 +61,7 @@ export interface HomeAssistantDevice extends Handle {
     options?: EntityOptions,
   ): Value<T>;
   /** Offers a button, and gives an event that fires when it is pressed. */
-  button(name: string, options?: ClassedEntityOptions): Value<null>;
+  button(name: string, options?: ClassedEntityOptions): EventValue<null>;
 }
 
 function addressOf(name: string, options: HomeAssistantOptions): DeviceAddress {

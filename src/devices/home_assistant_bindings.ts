@@ -4,12 +4,14 @@ import { getProperty } from "../qth/bindings/get_property.ts";
 import { setProperty } from "../qth/bindings/set_property.ts";
 import { watchEvent } from "../qth/bindings/watch_event.ts";
 import { type Client, coreOf } from "../qth/client.ts";
+import type { Unlisted } from "../qth/topic_types.ts";
 import { computed } from "../value/computed.ts";
 import { Fault } from "../value/fault.ts";
 import { isUnknown, NoValue } from "../value/no_value.ts";
+import { isEvent } from "../value/node.ts";
 import { messageOf, quote } from "../value/printable.ts";
 import { stateful } from "../value/stateful.ts";
-import { Value } from "../value/value.ts";
+import { nodeOf, Value } from "../value/value.ts";
 import type { Discovery } from "./home_assistant_discovery.ts";
 import { type Spelling, UNKNOWN_STATE } from "./home_assistant_states.ts";
 
@@ -37,9 +39,11 @@ function countDoubts(qthClient: Client, discoveryPrefix: string): Value<number> 
     if (isConnected && hasConnected) doubts.value = ++count;
     hasConnected ||= isConnected;
   });
-  watchEvent(`${discoveryPrefix}/status`, { codec: "text", qthClient }).onValueChanged((status) => {
-    if (status === "online") doubts.value = ++count;
-  });
+  watchEvent(`${discoveryPrefix}/status` as Unlisted, { codec: "text", qthClient }).onValueChanged(
+    (status) => {
+      if (status === "online") doubts.value = ++count;
+    },
+  );
   return doubts;
 }
 
@@ -52,7 +56,7 @@ export function entityBindings(qthClient: Client, discoveryPrefix: string): Enti
       get(doubts);
       return get(text);
     });
-    setProperty(topic, restated, { codec: "text", qthClient });
+    setProperty(topic as Unlisted, restated, { codec: "text", qthClient });
   }
 
   function complain(topic: string, outcome: string, cause: unknown): void {
@@ -67,7 +71,7 @@ export function entityBindings(qthClient: Client, discoveryPrefix: string): Enti
     announce: ({ configTopic, config }) => retain(configTopic, new Value(JSON.stringify(config))),
 
     show({ stateTopic }, source, encode) {
-      let shown: string | undefined;
+      const memory = { shown: "" };
       const spell = (content: unknown): string => {
         try {
           if (!isUnknown(content)) return encode(content);
@@ -80,30 +84,51 @@ export function entityBindings(qthClient: Client, discoveryPrefix: string): Enti
         stateTopic,
         stateful([source], (node) => {
           const text = spell(node.read(source));
-          if (text !== shown) node.set(shown = text);
+          if (text !== memory.shown) node.set(memory.shown = text);
+        }, {
+          name: "homeAssistant.text",
+          // What a state shows follows from the state, which has its own memory if it needs one.
+          memory: isEvent(nodeOf(source)) ? memory : undefined,
         }),
       );
     },
 
     commands: <T>({ commandTopic }: Discovery, decode: (text: string) => T) =>
-      watchEvent<T>(commandTopic, { codec: { decode }, qthClient }),
+      watchEvent<T>(commandTopic as Unlisted, { codec: { decode }, qthClient }),
 
     control<T>(entity: Discovery, spelling: Spelling<T>, initial: T): Value<T> {
       const { stateTopic } = entity;
-      const retained = getProperty<string>(stateTopic, NoValue, { codec: "text", qthClient });
+      const retained = getProperty<string>(stateTopic as Unlisted, NoValue, {
+        codec: "text",
+        qthClient,
+      });
       const commands = bindings.commands(entity, spelling.decode);
-      const restore = (text: string | NoValue): T => {
+      // The script may have been edited since the state was left, so it may no longer fit.
+      const orInitial = (restore: () => T): T => {
         try {
-          if (text !== NoValue && text !== UNKNOWN_STATE) return spelling.decode(text);
+          return restore();
         } catch (thrown) {
           complain(stateTopic, `starts again from ${quote(initial)}`, thrown);
+          return initial;
         }
-        return initial;
       };
-      const state = stateful<T>([retained, commands], (node) => {
+      let isNew = true;
+      const state: Value<T> = stateful<T>([retained, commands], (node) => {
+        if (isNew) node.set(initial);
+        isNew = false;
         // Later messages on the state topic are our own echoes, and may be behind the commands.
-        if (node.changeOf(retained) === "initial") node.set(restore(node.read(retained)));
+        const text = node.changeOf(retained) === "initial" ? node.read(retained) : NoValue;
+        if (text !== NoValue && text !== UNKNOWN_STATE) {
+          node.set(orInitial(() => spelling.decode(text)));
+        }
         if (node.changeOf(commands) === "instantaneous") node.set(node.read(commands));
+      }, {
+        name: "homeAssistant.control",
+        memory: {},
+        resume(node) {
+          const content = orInitial(() => spelling.decode(spelling.encode(state.value)));
+          if (content !== state.value) node.emit("initial", content);
+        },
       });
       bindings.show(entity, state, spelling.encode);
       return state;

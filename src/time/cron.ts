@@ -1,4 +1,5 @@
 import { Cron } from "croner";
+import type { EventValue } from "../value/event_value.ts";
 import { messageOf, quote } from "../value/printable.ts";
 import type { Value } from "../value/value.ts";
 import { getClock } from "./clock.ts";
@@ -94,7 +95,7 @@ export function cronPeriod(
 export function cron(
   pattern: string | Value<string | null>,
   options: CronOptions = {},
-): Value<Temporal.ZonedDateTime> {
+): EventValue<Temporal.ZonedDateTime> {
   checkOptionNames(options, ["tz"], "cron");
   const zone = timeZone(options.tz, "cron");
   return wallEvent(zone, {

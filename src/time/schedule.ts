@@ -71,7 +71,7 @@ function parseTable(table: unknown): [WeeklyTime, string][] {
  * @param options See {@linkcode ScheduleOptions}.
  * @throws If the table is empty, a time is misspelt or given twice, or an option is bad.
  */
-export function schedule<Table extends Record<string, unknown>>(
+export function schedule<const Table extends Record<string, unknown>>(
   table: Table,
   options: ScheduleOptions = {},
 ): Value<Unwrapped<Table[keyof Table]>> {

@@ -1,4 +1,5 @@
 import { getPosition } from "suncalc";
+import type { EventValue } from "../value/event_value.ts";
 import { quote } from "../value/printable.ts";
 import { type Handle, scope } from "../value/scope.ts";
 import type { Value } from "../value/value.ts";
@@ -17,13 +18,13 @@ export interface Sun extends Handle {
   /** True from dusk to dawn, when the sun is over 6° below the horizon. */
   readonly isDark: Value<boolean>;
   /** Fires when civil twilight begins. */
-  readonly dawn: Value<Temporal.ZonedDateTime>;
+  readonly dawn: EventValue<Temporal.ZonedDateTime>;
   /** Fires when the top of the sun appears. */
-  readonly sunrise: Value<Temporal.ZonedDateTime>;
+  readonly sunrise: EventValue<Temporal.ZonedDateTime>;
   /** Fires when the last of the sun has gone. */
-  readonly sunset: Value<Temporal.ZonedDateTime>;
+  readonly sunset: EventValue<Temporal.ZonedDateTime>;
   /** Fires when civil twilight ends. */
-  readonly dusk: Value<Temporal.ZonedDateTime>;
+  readonly dusk: EventValue<Temporal.ZonedDateTime>;
   /** Degrees above the horizon, refreshed every minute. */
   readonly altitude: Value<number>;
   /** Degrees clockwise from north, refreshed every minute. */
