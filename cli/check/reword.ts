@@ -45,8 +45,10 @@ function explainMisfit(
     case "NotSettable":
       return `${topic} takes no field ${field}.`;
     case "NoSuchField": {
+      const owner = topic === "never" ? "The topic" : topic;
+      if (!given.startsWith('"')) return `${owner} has no field at this path.`;
       const fields = namesIn(wanted.replace(marker!, ""), `(${TEXT})`);
-      return `${topic} has no field ${given}.${suggestion(given, fields)}`;
+      return `${owner} has no field ${given}.${suggestion(given, fields)}`;
     }
   }
   if (!/\b(KnownTopic|keyof Topics|Unlisted)\b/.test(wanted)) return undefined;

@@ -72,11 +72,17 @@ function addresseesIn(deviceList: unknown, groupList: unknown): Addressee[] {
   return [...single, ...groups.filter(({ exposes }) => exposes.length > 0)];
 }
 
+function isOnlyNull({ types, fields, items }: PayloadShape): boolean {
+  return types.size === 1 && types.has("null") && !fields && !items;
+}
+
 function stateOf(exposes: unknown[], heard: PayloadShape | undefined): PayloadShape {
   const state = shapeOfExposes(exposes, "state");
-  // Options add fields, such as last_seen, that no expose lists.
+  // Options add fields, such as last_seen, that no expose lists. A field that can only be set may be
+  // published too, but only as null.
   for (const [name, field] of heard?.fields ?? []) {
-    if (!state.fields?.has(name)) addField(state, name, { ...field, optional: true });
+    if (state.fields?.has(name) || isOnlyNull(field.shape)) continue;
+    addField(state, name, { ...field, optional: true });
   }
   for (const field of state.fields?.values() ?? []) {
     field.readOnly = true;

@@ -151,6 +151,16 @@ function addUnlistedCommands(command: PayloadShape, group: Expose, feature: Expo
   }
 }
 
+/** A light with colours says which of its ways to give one is in force. No expose lists that. */
+function addColourMode(state: PayloadShape, { name, endpoint }: Expose): void {
+  if (name !== "color_temp" && name !== "color_xy" && name !== "color_hs") return;
+  addField(state, typeof endpoint === "string" ? `color_mode_${endpoint}` : "color_mode", {
+    shape: shapeWith([], ["color_temp", "hs", "xy"]),
+    optional: true,
+    description: "How the colour was last set. Read-only.",
+  });
+}
+
 /** The payloads on one of a device's topics. It has no `fields` if the device does not use it. */
 export function shapeOfExposes(exposes: unknown, kind: DeviceTopicKind): PayloadShape {
   const payload = shapeWith();
@@ -160,6 +170,7 @@ export function shapeOfExposes(exposes: unknown, kind: DeviceTopicKind): Payload
       if (!allows(feature, kind)) continue;
       add(payload, feature, kind);
       if (kind === "set") addUnlistedCommands(payload, expose, feature);
+      if (kind === "state" && expose.type === "light") addColourMode(payload, feature);
     }
   }
   return payload;

@@ -88,7 +88,7 @@ type Matching<Filter, Each = SingleTopic> = Filter extends keyof Topics ? Filter
 
 /** Whether a type stands for many strings, as `string`, a template and {@linkcode Unlisted} do. */
 type IsComputed<Text> = Text extends object ? true
-  : Record<never, never> extends Record<Text & string, true> ? true
+  : Record<never, never> extends Record<Text & PropertyKey, true> ? true
   : false;
 
 type Readable<Topic> = Topic extends keyof Topics | object ? Topic
@@ -143,14 +143,6 @@ export type ContentOf<Topic, Stated> = IfListed<
   Stated
 >;
 
-/** Like {@linkcode ContentOf}, with room for an initial content that the topic never carries. */
-export type ContentOrInitial<Topic, Initial> = IfListed<
-  ContentOf<Topic, Initial> extends infer Content
-    ? Content | (Initial extends Content ? never : Initial)
-    : never,
-  Initial
->;
-
 /** The keys of a field's path, which is either dotted text or a list. */
 type KeysOf<Path> = Path extends `${infer Key}.${infer Rest}` ? [Key, ...KeysOf<Rest>]
   : Path extends readonly unknown[] ? [...Path]
@@ -170,13 +162,14 @@ type FieldAt<Payload, Keys> = Keys extends [infer Key, ...infer Rest]
   : Keys extends [] ? Payload
   : unknown;
 
-/** The dotted paths of a payload's fields, to a depth of four, for an editor to offer. */
-type PathsOf<Payload, Above extends unknown[] = []> = Above["length"] extends 4 ? never
-  : Payload extends readonly unknown[] ? never
-  : Payload extends object ? {
-      [Key in keyof Payload & string]: string extends Key ? never
-        : Key extends `${string}.${string}` ? never
-        : Key | `${Key}.${PathsOf<Payload[Key], [...Above, Key]>}`;
+/** The dotted paths of a payload's fields. Past a depth of four, any path is allowed. */
+type PathsOf<Payload, Above extends unknown[] = []> = unknown extends Payload ? string
+  : Payload extends object ? Above["length"] extends 4 ? string
+    : Payload extends readonly (infer Item)[]
+      ? `${number}` | `${number}.${PathsOf<Item, [...Above, 0]>}`
+    : {
+      [Key in keyof Payload & string]: Key extends `${string}.${string}` ? never
+        : Key | `${Key}.${PathsOf<Payload[Key], [...Above, 0]>}`;
     }[keyof Payload & string]
   : never;
 
@@ -184,14 +177,34 @@ type IsField<Topic, Path> = Path extends unknown
   ? IfNever<FieldAt<PayloadOf<Topic>, KeysOf<Path>>, false, true>
   : never;
 
-/** The path of a field that a topic's payloads have. Without a list it is `Any`. */
-export type FieldToRead<Topic, Path, Any> = IfListed<
+/**
+ * The path of a field that a topic's payloads have. Without a list it is `Any`, and if the caller
+ * states the field's type it is `IfStated`.
+ */
+export type FieldToRead<Topic, Path, Any, IfStated = NoSuchField<never>> = IfListed<
   IfNever<
     Topic,
-    Any,
+    IfStated,
     false extends IsField<Topic, Path> ? PathsOf<PayloadOf<Topic>> | NoSuchField<Topic> : Path
   >,
   Any
+>;
+
+type TopicAndPath<Topic, Options> = Topic extends keyof Topics ? [
+    topic: Topic,
+    path: PathsOf<PayloadOf<Topic>> | readonly (string | number)[],
+    options?: Options,
+  ]
+  : never;
+
+/**
+ * The arguments of `getField` when the caller states the field's type. Nothing is inferred then, so
+ * only a list of every topic with its paths can tie the two together. That list is long, and is
+ * made only if a type is stated.
+ */
+export type StatedFieldArguments<Stated, Options> = IfListed<
+  TopicAndPath<Stated extends unknown ? SingleTopic : never, Options>,
+  never
 >;
 
 /** A field's readings. What stands for "not known" never comes through as one. */

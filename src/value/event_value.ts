@@ -22,21 +22,10 @@ type PayloadListener<T> =
   | { readonly [impossible]: never };
 
 /**
- * A Value that only fires, so its listeners always get a payload and never `NoValue`.
- *
- * @example
- * ```ts
- * import assert from "node:assert/strict";
- * import { testHarness, watchEvent } from "qth-yarp";
- *
- * await using home = testHarness(); // Stands in for a broker.
- * let total = 0;
- * watchEvent<number>("meter/pulse").onValueChanged((count) => total += count);
- * await home.sendEvent("meter/pulse", 3);
- * assert.equal(total, 3);
- * ```
+ * What an event has over any Value. It is joined to `Value<T>` and does not extend it, so that
+ * TypeScript still takes `T` from the Value alone where it infers a call's type from its context.
  */
-export interface EventValue<out T = unknown> extends Value<T> {
+interface EventMethods<out T> {
   /** A mark for types to tell an event by. It does not exist at run time. */
   readonly [onlyFires]?: true;
 
@@ -56,7 +45,24 @@ export interface EventValue<out T = unknown> extends Value<T> {
   map<R>(f: (content: T) => R | NoValue): EventValue<R>;
 }
 
+/**
+ * A Value that only fires, so its listeners always get a payload and never `NoValue`.
+ *
+ * @example
+ * ```ts
+ * import assert from "node:assert/strict";
+ * import { testHarness, watchEvent } from "qth-yarp";
+ *
+ * await using home = testHarness(); // Stands in for a broker.
+ * let total = 0;
+ * watchEvent<number>("meter/pulse").onValueChanged((count) => total += count);
+ * await home.sendEvent("meter/pulse", 3);
+ * assert.equal(total, 3);
+ * ```
+ */
+export type EventValue<T = unknown> = NoInfer<EventMethods<T>> & Value<T>;
+
 /** A Value of `T`, which is known to be an event if `Source` is. */
 export type OfSameKind<Source, T> =
-  & (typeof onlyFires extends keyof Source ? EventValue<T> : unknown)
+  & (typeof onlyFires extends keyof Source ? NoInfer<EventMethods<T>> : unknown)
   & Value<T>;

@@ -2,6 +2,13 @@ import { checkTopic } from "../../mqtt/topics.ts";
 import { NoValue } from "../../value/no_value.ts";
 import { quote } from "../../value/printable.ts";
 import { Value } from "../../value/value.ts";
+import type {
+  FieldContent,
+  FieldToRead,
+  StatedFieldArguments,
+  TopicToDecode,
+  Unlisted,
+} from "../topic_types.ts";
 import { type BindingOptions, prepare, type Role } from "./binding.ts";
 import { type FieldKind, type FieldPath, fieldReader, JSON_OR_TEXT, parsePath } from "./field.ts";
 import { followTopics, UNMENTIONED } from "./states.ts";
@@ -44,23 +51,37 @@ const ROLE: Role = {
  * @param options See {@linkcode GetFieldOptions}. What does not fit `as` is reported, and is `NoValue`.
  * @throws {TypeError} If the topic is empty or has a wildcard, or the path or an option is bad.
  */
-export function getField(
-  topic: string,
-  path: FieldPath,
+export function getField<Topic extends string = never, const Path extends FieldPath = FieldPath>(
+  topic: TopicToDecode<Topic>,
+  path: FieldToRead<Topic, Path, FieldPath>,
   options: GetFieldOptions<number> & { as: "number" },
 ): Value<number>;
 /** With `as: "boolean"`, the content is a boolean. */
-export function getField(
-  topic: string,
-  path: FieldPath,
+export function getField<Topic extends string = never, const Path extends FieldPath = FieldPath>(
+  topic: TopicToDecode<Topic>,
+  path: FieldToRead<Topic, Path, FieldPath>,
   options: GetFieldOptions<boolean> & { as: "boolean" },
 ): Value<boolean>;
-/** Without `as`, the type of the field is yours to state. */
+/** On a topic that is marked as unlisted, any path will do. */
 export function getField<T = unknown>(
-  topic: string,
+  topic: Unlisted,
   path: FieldPath,
   options?: GetFieldOptions<T> & { as?: undefined },
 ): Value<T>;
+/** A field of one of the house's topics must exist, even if you state its type. */
+export function getField<T = never>(
+  ...args: StatedFieldArguments<T, GetFieldOptions<NoInfer<T>> & { as?: undefined }>
+): Value<NoInfer<T>>;
+/** Without `as`, the field has the type that the house's topics give it, or that you state. */
+export function getField<
+  T = unknown,
+  Topic extends string = never,
+  const Path extends FieldPath = FieldPath,
+>(
+  topic: TopicToDecode<Topic>,
+  path: FieldToRead<Topic, Path, FieldPath>,
+  options?: GetFieldOptions<FieldContent<Topic, Path, T>> & { as?: undefined },
+): Value<FieldContent<Topic, Path, T>>;
 export function getField(topic: string, path: FieldPath, options: GetFieldOptions = {}): Value {
   checkTopic(topic, "use getFields to follow many devices");
   const keys = parsePath(path, "getField");

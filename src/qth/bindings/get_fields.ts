@@ -3,6 +3,7 @@ import { NoValue } from "../../value/no_value.ts";
 import { Lazy } from "../../value/node.ts";
 import { quote } from "../../value/printable.ts";
 import type { Value } from "../../value/value.ts";
+import type { FieldContent, FieldToRead, TopicToDecode } from "../topic_types.ts";
 import { prepare, type Role } from "./binding.ts";
 import { type FieldPath, fieldReader, JSON_OR_TEXT, parsePath } from "./field.ts";
 import type { GetFieldOptions } from "./get_field.ts";
@@ -33,23 +34,27 @@ const ROLE: Role = { name: "getFields", kind: "PROPERTY", needs: ["decode"], opt
  * @param options As for `getField`, without `initial`.
  * @throws {TypeError} If the filter, the path or an option is bad.
  */
-export function getFields(
-  filter: string,
-  path: FieldPath,
+export function getFields<Filter extends string = never, const Path extends FieldPath = FieldPath>(
+  filter: TopicToDecode<Filter>,
+  path: FieldToRead<Filter, Path, FieldPath, FieldPath>,
   options: GetFieldsOptions & { as: "number" },
 ): Value<Record<string, number>>;
 /** With `as: "boolean"`, the readings are booleans. */
-export function getFields(
-  filter: string,
-  path: FieldPath,
+export function getFields<Filter extends string = never, const Path extends FieldPath = FieldPath>(
+  filter: TopicToDecode<Filter>,
+  path: FieldToRead<Filter, Path, FieldPath, FieldPath>,
   options: GetFieldsOptions & { as: "boolean" },
 ): Value<Record<string, boolean>>;
-/** Without `as`, the type of the readings is yours to state. */
-export function getFields<T = unknown>(
-  filter: string,
-  path: FieldPath,
+/** Without `as`, the readings have the type that the house's topics give them, or that you state. */
+export function getFields<
+  T = unknown,
+  Filter extends string = never,
+  const Path extends FieldPath = FieldPath,
+>(
+  filter: TopicToDecode<Filter>,
+  path: FieldToRead<Filter, Path, FieldPath, FieldPath>,
   options?: GetFieldsOptions & { as?: undefined },
-): Value<Record<string, T>>;
+): Value<Record<string, FieldContent<Filter, Path, T>>>;
 export function getFields(filter: string, path: FieldPath, options: GetFieldsOptions = {}): Value {
   checkFilter(filter);
   const { read, part } = fieldReader("getFields", parsePath(path, "getFields"), options?.as);

@@ -4,13 +4,7 @@ import { Value } from "../../value/value.ts";
 import { unwritable } from "../payload.ts";
 import { getRunner } from "../runner.ts";
 import { checkTopic } from "../../mqtt/topics.ts";
-import type {
-  ContentOf,
-  ContentOrInitial,
-  Registering,
-  TopicToDecode,
-  TopicToRead,
-} from "../topic_types.ts";
+import type { ContentOf, Registering, TopicToDecode, TopicToRead } from "../topic_types.ts";
 import {
   type Decoded,
   prepare,
@@ -99,12 +93,12 @@ export function getProperty<T = unknown, Topic extends string = never>(
   initialValue: NoValue,
   options?: GetPropertyOptions,
 ): Value<ContentOf<Topic, T>>;
-/** The content has the type of the initial value, and any that the house's topics give it. */
+/** The content has the type that the house's topics give it, or else that of the initial value. */
 export function getProperty<T = unknown, Topic extends string = never>(
   topic: TopicToRead<Topic>,
-  initialValue: T | NoValue,
+  initialValue: ContentOf<Topic, T> | NoValue,
   options?: GetPropertyOptions,
-): Value<ContentOrInitial<Topic, T>>;
+): Value<ContentOf<Topic, T>>;
 export function getProperty(
   topic: string,
   initialValue: unknown = null,

@@ -9,6 +9,7 @@ import { quote } from "../../value/printable.ts";
 import { type Handle, handle } from "../../value/scope.ts";
 import { hasValues, isPlainObject, shapeOf, type Unwrapped } from "../../value/shape.ts";
 import { nodeOf, Value } from "../../value/value.ts";
+import type { ContentToWrite, TopicToWrite, UncheckedContent } from "../topic_types.ts";
 import { type Binding, type BindingOptions, prepare, type Role } from "./binding.ts";
 import {
   type CommandMemory,
@@ -134,10 +135,21 @@ function commander(binding: Binding, node: Node, reported: unknown): (state: unk
  * @throws {TypeError} If the topic is empty or has a wildcard, `state` is an event, or an option is
  * bad.
  */
-export function sendCommand<V>(
+export function sendCommand<V, Topic extends string = string>(
+  topic: Topic,
+  state: UncheckedContent<Topic, V>,
+  options: SendCommandOptions<NoInfer<Unwrapped<V>>> & { codec: unknown },
+): Handle;
+/** On one of the house's topics, the state must be one that the device takes. */
+export function sendCommand<V, Topic extends string = string>(
+  topic: TopicToWrite<Topic, V>,
+  state: ContentToWrite<Topic, V>,
+  options?: SendCommandOptions<NoInfer<Unwrapped<V>>>,
+): Handle;
+export function sendCommand(
   topic: string,
-  state: V,
-  options: SendCommandOptions<NoInfer<Unwrapped<V>>> = {},
+  state: unknown,
+  options: SendCommandOptions = {},
 ): Handle {
   checkTopic(topic);
   if (state === undefined) throw new TypeError(`sendCommand needs a state for ${quote(topic)}.`);
