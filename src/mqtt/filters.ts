@@ -4,12 +4,18 @@
 
 import { hasWildcard, matches, Router } from "./topics.ts";
 import type { QoS, Subscription } from "./transport.ts";
-import type { FilterOptions } from "./link.ts";
 
 /** Exact filters cannot overlap, so they share one identifier, and thus can share a SUBSCRIBE. */
 const EXACT = 1;
 const LAST_IDENTIFIER = 2 ** 28 - 1;
 const NOBODY: readonly number[] = [];
+
+/** The options with which a filter is subscribed to. */
+export interface FilterOptions {
+  readonly qos: QoS;
+  readonly noLocal: boolean;
+  readonly retainAsPublished: boolean;
+}
 
 /** One subscription at the broker. */
 export class Filter {
@@ -18,6 +24,8 @@ export class Filter {
   sent: FilterOptions | undefined;
   /** This broker cannot have it, so what matches it was meant for others. */
   unavailable = false;
+  /** It was part of a replay that the broker cut short, and is now read over another connection. */
+  overflows = false;
   #ids: readonly number[] | undefined;
 
   constructor(
@@ -48,7 +56,6 @@ export class Filter {
       qos: members.reduce<number>((most, { qos }) => Math.max(most, qos), 0) as QoS,
       noLocal: watchers.length === 0 && !seesWill && this.sent?.noLocal !== false,
       retainAsPublished: watchers.length > 0 && watchers.every((w) => w.retainAsPublished),
-      identifier: this.identifier,
     };
   }
 }
@@ -59,6 +66,11 @@ export class Filters {
   readonly #byIdentifier = new Map<number, Filter>();
   readonly #router = new Router<Filter>();
   #lastIdentifier = EXACT;
+
+  /** How many of them are not exact. */
+  get wildcards(): number {
+    return this.#byIdentifier.size;
+  }
 
   /** The filter that serves a subscription, made if need be. */
   obtain({ filter: pattern, share }: Subscription): Filter {
@@ -93,6 +105,11 @@ export class Filters {
     if (identifiers) return [...new Set(identifiers)].flatMap((one) => this.route(topic, one));
     const filters = this.#router.match(topic).filter((filter) => !filter.unavailable);
     return filters.length === 1 ? filters[0].ids : filters.flatMap((filter) => filter.ids);
+  }
+
+  /** The subscriptions of those among `filters` that match a topic. */
+  routeAmong(topic: string, filters: ReadonlySet<Filter>): number[] {
+    return this.#router.match(topic).flatMap((filter) => filters.has(filter) ? filter.ids : []);
   }
 
   #nextIdentifier(): number {

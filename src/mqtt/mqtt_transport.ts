@@ -1,27 +1,39 @@
-/** One client's session with a broker: joins the dialer, the sender and the subscriber. */
+/** One client's session with a broker: joins the dialer, the sender, the subscriber and the intake. */
 
 import type { IPublishPacket, Packet } from "mqtt";
-import type { Outgoing, Session, Subscription, Transport, TransportListener } from "./transport.ts";
+import { report } from "../value/errors.ts";
+import { Fault } from "../value/fault.ts";
+import type {
+  Outgoing,
+  QoS,
+  Session,
+  Shortfall,
+  Subscription,
+  Transport,
+  TransportListener,
+} from "./transport.ts";
 import { Dialer } from "./dialer.ts";
-import { type Link, RECEIVE_MAXIMUM } from "./link.ts";
+import { Intake } from "./intake.ts";
+import type { MqttLink, WireMessage } from "./link.ts";
 import { Outbox, Parcel } from "./outbox.ts";
-import { Receipts } from "./receipts.ts";
-import { ReplayWatch, SYNC_PREFIX } from "./replay.ts";
+import { RetainedSync, type SyncMemory } from "./retained_sync.ts";
 import { Sender } from "./sender.ts";
 import type { Settings } from "./settings.ts";
 import type { Status } from "./status.ts";
 import { Subscriber } from "./subscriber.ts";
+import { SYNC_PREFIX, SyncTopic } from "./sync_topic.ts";
+import { FloodWatch, watchRequests } from "./watchdogs.ts";
 
 /** How long `close` waits without progress. */
 const CLOSE_PATIENCE = 3000;
-/** The id of the subscription to our own echoes, which no caller would pick. */
-const ECHO_ID = -Infinity;
+/** Some brokers refuse the sync topic by hanging up. After so many links in a row, it is left. */
+const MAX_SYNC_HANG_UPS = 2;
 
-/**
- * Whether a replay has the length that Mosquitto cuts one down to: those in flight, plus its queue.
- */
-function looksTruncated(queued: number, { version }: Link): boolean {
-  return Math.abs(queued - (version === 5 ? RECEIVE_MAXIMUM : 20) - 1000) <= 50;
+/** A link that is up, with what lasts only as long as it does. */
+interface LiveLink {
+  readonly link: MqttLink;
+  readonly sync: RetainedSync;
+  readonly flood: FloodWatch;
 }
 
 /** A {@linkcode Transport} over MQTT 5 or 3.1.1. */
@@ -29,14 +41,17 @@ export class MqttTransport implements Transport {
   readonly #dialer: Dialer;
   readonly #sender: Sender;
   readonly #subscriber: Subscriber;
-  readonly #replay: ReplayWatch;
+  readonly #syncMemory: SyncMemory = { brokenReads: 0 };
   readonly #started: Promise<void>;
-  #link: Link | undefined;
-  #receipts = new Receipts();
-  /** The subscriptions whose replay has begun. Set while one is being waited for. */
-  #replaying: number[] | undefined;
+  #live: LiveLink | undefined;
+  #intake = this.#newIntake();
+  /** The highest QoS that the client has asked for. */
+  #qos: QoS;
+  #syncHangUps = 0;
   /** From a broken link until the next sync, which restoring waits for and a backlog must not delay. */
   #recovering = false;
+  /** Messages were lost on this link, and a change of a property may have been among them. */
+  #missedMessages = false;
   #closing: Promise<void> | undefined;
   #onProgress: (() => void) | undefined;
 
@@ -47,26 +62,23 @@ export class MqttTransport implements Transport {
     onStatus: (status: Status) => void,
   ) {
     const outbox = new Outbox(settings.queueLimit);
+    this.#qos = session.qos ?? settings.qos;
     this.#sender = new Sender(outbox, () => this.#onProgress?.());
-    this.#replay = new ReplayWatch(session.clientId, session.silent ?? false, (message) => {
-      const parcel = new Parcel({ ...message, urgent: this.#recovering }, 0, true);
-      this.#sender.send(parcel);
-      return parcel.outcome.promise;
-    });
     this.#subscriber = new Subscriber(session.willTopic, {
-      subscribed: (count, ids) => {
+      subscribed: (count) => {
         this.#sender.subscribed(count);
         this.#onProgress?.();
-        this.#awaitReplay(ids.filter((id) => id !== ECHO_ID));
       },
-      refused: (id, reason) => {
-        if (id === ECHO_ID) this.#replay.echoRefused();
-        else if (!this.#closing) listener.refused(id, reason);
+      synced: (ids) => {
+        this.#recovering = false;
+        if (ids.length > 0 && !this.#closing) listener.synced(ids);
       },
+      incomplete: (id, shortfall) => this.#incomplete(id, shortfall),
+      refused: (id, reason) => this.#closing ?? listener.refused(id, reason),
     });
     this.#dialer = new Dialer(settings, session, {
       up: (link) => this.#up(link),
-      down: () => this.#down(),
+      down: (byChoice) => this.#down(byChoice),
       failed: () => outbox.offline(),
       packet: (packet) => this.#receive(packet),
       drained: () => {
@@ -80,6 +92,7 @@ export class MqttTransport implements Transport {
 
   publish(message: Outgoing): Promise<void> {
     const parcel = new Parcel(message, this.#subscriber.count);
+    if (message.qos > this.#qos) this.#qos = message.qos;
     if (this.#closing) parcel.fail("closed", "was not sent, because the client is closed");
     else if (this.session.silent) parcel.fail("refused", "was not sent, because this is a dry run");
     else this.#sender.send(parcel);
@@ -87,12 +100,8 @@ export class MqttTransport implements Transport {
   }
 
   subscribe(id: number, subscription: Subscription): void {
-    if (this.#closing) return;
-    if (!this.session.silent && !this.#subscriber.has(ECHO_ID)) {
-      this.#subscriber.add(ECHO_ID, { filter: this.#replay.topic, qos: 1 });
-    }
-    if (subscription.retainAsPublished) this.#replay.expectLiveRetained();
-    this.#subscriber.add(id, subscription);
+    if (subscription.qos > this.#qos) this.#qos = subscription.qos;
+    if (!this.#closing) this.#subscriber.add(id, subscription);
   }
 
   unsubscribe(id: number): void {
@@ -105,11 +114,12 @@ export class MqttTransport implements Transport {
 
   async #close(): Promise<void> {
     await this.#started;
+    this.#live?.sync.topic.close();
     await new Promise<void>((resolve) => {
       let timer: ReturnType<typeof setTimeout> | undefined;
       this.#onProgress = () => {
         clearTimeout(timer);
-        if (this.#sender.isIdle && !this.#link?.congested) resolve();
+        if (this.#sender.isIdle && !this.#live?.link.congested) resolve();
         else timer = setTimeout(resolve, CLOSE_PATIENCE);
       };
       this.#onProgress();
@@ -119,26 +129,88 @@ export class MqttTransport implements Transport {
     const flushed = this.#sender.isIdle;
     this.#sender.abandon(this.settings.address);
     this.#subscriber.down();
-    this.#link = undefined;
+    this.#live = undefined;
     await this.#dialer.stop(flushed);
   }
 
-  #up(link: Link): void {
-    this.#link = link;
-    if (!link.resumed) this.#receipts = new Receipts();
-    this.#subscriber.up(link);
+  #up(link: MqttLink): void {
+    const sync = this.#newSync(link);
+    const flood = new FloodWatch(link, (isOver) => this.#flooded(isOver));
+    this.#live = { link, sync, flood };
+    this.#missedMessages = false;
+    if (!link.resumed) this.#intake = this.#newIntake();
+    this.#subscriber.up(link, sync);
     // The client restates things on hearing this, and those should replace what is still unsent.
-    if (!this.#closing) this.listener.connected();
+    if (!this.#closing) this.listener.connected(this.settings.address);
     this.#sender.up(link);
+    watchRequests(link, () => [link.oldestRequest, this.#sender.oldestUnanswered], () => {
+      sync.interrupted();
+      link.fail({ error: new Error("it left a request unanswered") });
+    });
   }
 
-  #down(): void {
-    this.#link = this.#replaying = undefined;
+  #down(byChoice: boolean): void {
+    const { topic } = this.#live!.sync;
+    const blamesQos = this.#sender.down(byChoice);
+    if (topic.works) this.#syncHangUps = 0;
+    else if (topic.unanswered > 0 && !byChoice && !blamesQos) this.#syncHangUps++;
+    this.#live = undefined;
     this.#recovering = true;
     this.#subscriber.down();
-    this.#sender.down();
-    this.#replay.down();
     if (!this.#closing) this.listener.disconnected();
+  }
+
+  #newSync(link: MqttLink): RetainedSync {
+    const publish = (message: WireMessage, inTurn: boolean): Promise<void> => {
+      const parcel = new Parcel({ ...message, urgent: this.#recovering }, 0, true);
+      if (inTurn) this.#sender.send(parcel);
+      else this.#sender.sendFirst(parcel);
+      return parcel.outcome.promise;
+    };
+    const allowed = !this.session.silent && !this.#closing && this.#syncHangUps < MAX_SYNC_HANG_UPS;
+    const topic = new SyncTopic(link, { qos: () => this.#qos, publish }, allowed);
+    return new RetainedSync(link, topic, this.#syncMemory, {
+      expectGap: (expected) => this.#intake.expectsGap = expected,
+      refetched: (message, filters) => {
+        const ids = this.#subscriber.filters.routeAmong(message.topic, filters);
+        if (ids.length > 0 && !this.#closing) this.listener.message(message, ids);
+      },
+    });
+  }
+
+  #newIntake(): Intake {
+    return new Intake({
+      // Under 3.1.1, Mosquitto spends an id on each copy that overlapping filters would have had.
+      harmlessGap: () => this.#live!.link.version === 4 ? this.#subscriber.filters.wildcards : 0,
+      resume: () => {
+        if (!this.#dialer.canResume) return false;
+        this.#live!.sync.interrupted();
+        this.#dialer.resume();
+        return true;
+      },
+      dropped: (text, lost) => {
+        this.#missedMessages ||= lost;
+        if (this.#closing) return;
+        if (this.listener.dropped) this.listener.dropped(text);
+        else report(new Fault("messages-dropped", text));
+      },
+    });
+  }
+
+  #flooded(isOver: boolean): void {
+    if (this.#intake.seesGaps) this.#live!.sync.topic.nudge();
+    if (isOver) this.#replayIfMissed();
+  }
+
+  #replayIfMissed(): void {
+    if (this.#missedMessages && !this.#closing) this.#subscriber.replayAll();
+    this.#missedMessages = false;
+  }
+
+  #incomplete(id: number, shortfall: Shortfall): void {
+    if (this.#closing) return;
+    if (this.listener.incomplete) this.listener.incomplete(id, shortfall);
+    else this.listener.refused(id, shortfall.reason);
   }
 
   #receive(packet: Packet): void {
@@ -146,10 +218,10 @@ export class MqttTransport implements Transport {
       case "publish":
         return this.#deliver(packet);
       case "pubrel":
-        this.#receipts.release(packet.messageId!);
-        return this.#replay.heard();
+        return this.#intake.receipts.release(packet.messageId!);
       case "pingresp":
-        return this.#receipts.age();
+        this.#replayIfMissed();
+        return this.#intake.receipts.age();
       case "puback":
       case "pubrec":
       case "pubcomp":
@@ -161,35 +233,19 @@ export class MqttTransport implements Transport {
    * Delivering on PUBLISH rather than PUBREL keeps order across QoS levels, and saves a round trip.
    */
   #deliver(packet: IPublishPacket): void {
-    const { topic, payload, retain, qos, properties } = packet;
-    this.#replay.heard();
-    if (!this.#receipts.isNew(packet)) return;
-    if (retain) this.#replay.heardRetained(topic, qos);
-    if (topic.startsWith(SYNC_PREFIX)) {
-      if (topic === this.#replay.topic) this.#replay.heardEcho(payload as Uint8Array);
-      return;
-    }
-    const ids = this.#subscriber.filters.route(topic, properties?.subscriptionIdentifier);
-    if (ids.length === 0 || this.#closing) return;
+    if (this.#live === undefined) return;
+    const { topic, payload, retain, dup, properties } = packet;
+    const { sync, flood } = this.#live;
+    const { filters } = this.#subscriber;
+    const isOwn = topic.startsWith(SYNC_PREFIX);
+    // The end of a replay is looked after by the sync.
+    if (dup || !(isOwn || (retain && sync.isReplaying))) flood.hear(payload.length);
+    if (!this.#intake.accepts(packet, !isOwn && !retain)) return;
+    sync.hear(packet, () => filters.byName.has(topic));
+    if (isOwn || this.#closing) return;
+    const ids = filters.route(topic, properties?.subscriptionIdentifier);
+    if (ids.length === 0) return;
     // The payload is a view of the socket's buffer, all of which it would keep alive.
     this.listener.message({ topic, payload: new Uint8Array(payload as Uint8Array), retain }, ids);
-  }
-
-  async #awaitReplay(fresh: number[]): Promise<void> {
-    if (fresh.length === 0 || this.#closing) return;
-    if (this.#replaying) return void (this.#replaying = this.#replaying.concat(fresh));
-    const link = this.#link!;
-    for (let ids = fresh; ids.length > 0; ids = this.#replaying) {
-      this.#replaying = [];
-      if (looksTruncated(await this.#replay.ended(link), link) && link === this.#link) {
-        await this.#subscriber.replayUnqueued(ids.concat(this.#replaying), link);
-        await this.#replay.ended(link);
-      }
-      if (link !== this.#link || this.#closing) return;
-      const synced = ids.filter((id) => this.#subscriber.has(id));
-      if (synced.length > 0) this.listener.synced(synced);
-    }
-    this.#replaying = undefined;
-    this.#recovering = false;
   }
 }

@@ -2,21 +2,22 @@
 
 import { systemClock } from "../time/clock.ts";
 import { quote } from "../value/printable.ts";
-import { type Outgoing, PublishError, type PublishFailure } from "./transport.ts";
-import { Line, type Place } from "./line.ts";
+import type { WireMessage } from "./link.ts";
+import { PublishError, type PublishFailure } from "./transport.ts";
+import { LinkedQueue, type QueuePlace } from "./linked_queue.ts";
 
 /** A message on its way out. */
 export class Parcel {
   outcome: PromiseWithResolvers<void> = Promise.withResolvers();
   /** When its `expireAfter` runs out. */
   readonly deadline: number;
-  place: Place<Parcel> | undefined;
+  place: QueuePlace<Parcel> | undefined;
   /** Its place among the events that count towards the offline limit. */
-  heldPlace: Place<Parcel> | undefined;
+  heldPlace: QueuePlace<Parcel> | undefined;
   cancelExpiry: (() => void) | undefined;
 
   constructor(
-    readonly message: Outgoing,
+    readonly message: WireMessage,
     /** How many subscriptions were asked for before it. */
     readonly follows: number,
     /** It only means something on the present link, and goes with it. */
@@ -45,10 +46,10 @@ export class Parcel {
 
 /** An ordered queue of parcels. */
 export class Outbox {
-  readonly #line = new Line<Parcel>();
-  readonly #fastLine = new Line<Parcel>();
+  readonly #line = new LinkedQueue<Parcel>();
+  readonly #fastLine = new LinkedQueue<Parcel>();
   /** The events that were added while offline. One accepted while online is never dropped. */
-  readonly #held = new Line<Parcel>();
+  readonly #held = new LinkedQueue<Parcel>();
   /** While offline, the one retained message of each topic. */
   #latest: Map<string, Parcel> | undefined = new Map();
   /** There is no limit until the broker is known to be away, so a burst at start-up is safe. */
@@ -121,7 +122,7 @@ export class Outbox {
     return parcels;
   }
 
-  #lineOf({ message }: Parcel): Line<Parcel> {
+  #lineOf({ message }: Parcel): LinkedQueue<Parcel> {
     return message.urgent ? this.#fastLine : this.#line;
   }
 

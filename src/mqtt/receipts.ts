@@ -26,7 +26,8 @@ export class Receipts {
       this.#lastId = id;
     }
     if (qos === 1) return true;
-    if (this.#unreleased.has(id)) return false;
+    // An id whose PUBREL the broker dropped is used again when the ids have come round.
+    if (this.#unreleased.has(id)) return !dup && this.#idsRise;
     this.#unreleased.add(id);
     return !(dup && this.#idsRise && (this.#released.has(id) || this.#releasedEarlier.has(id)));
   }

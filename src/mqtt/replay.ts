@@ -1,155 +1,134 @@
 /**
  * Finds the end of the retained messages, which MQTT does not mark.
  *
- * A message to ourselves queues behind them, so its echo is the mark. Where it may not be sent or
- * does not come back, and on brokers whose replay can be overtaken, round trips are made until the
- * broker has nothing more to say.
+ * A broker replays the filters of one SUBSCRIBE in order, however late it starts. So each SUBSCRIBE
+ * ends with a marker: a topic that is known to be retained. Once that has come, so has everything
+ * before it. If it does not come, the broker has dropped the end of the replay, as Mosquitto does
+ * when a link is slow. With no marker to be had, all that can be done is to wait for silence.
  */
 
-import type { Outgoing, QoS } from "./transport.ts";
-import type { Link } from "./link.ts";
+import type { IPublishPacket } from "mqtt";
+import type { FilterRequest, MqttLink } from "./link.ts";
+import { matches } from "./topics.ts";
 
-/** Echoes go to this prefix and the client's id. No subscriber is shown them. */
-export const SYNC_PREFIX = "meta/sync/";
+/** Milliseconds without a replayed message, after which a replay counts as over. */
+const SILENCE = 250;
+/** The same with no marker while live messages arrive, since replays may be queued behind them. */
+const SILENCE_IF_BUSY = 1500;
+/** The same for a marker that is late although the broker had no cause to drop it. */
+const SILENCE_IF_LATE = 5000;
+/** A broker drops nothing until it has this many bytes, or this many messages, on their way. */
+const HEAVY_BYTES = 16_384;
+const HEAVY_COUNT = 20;
+/** Mosquitto's default `max_queued_messages`. A shorter replay needs no marker to be believed. */
+const DEFAULT_QUEUE = 1000;
 
-/** How long a quiet link is given to bring an echo that the broker has accepted. */
-const ECHO_PATIENCE = 250;
-/**
- * Without an echo, how long live messages may keep a link busy before the replay counts as over.
- */
-const BUSY_PATIENCE = 1500;
-const PAUSE = 10;
-
-/** One wait for the end of a replay. */
-interface Round {
-  readonly mark: string;
-  echoed: boolean;
-  /** Ends a wait for the next answer early. */
-  wake?(): void;
+/** How a replay differs from the usual one. */
+export interface ReplayOptions {
+  /** The filter to end each SUBSCRIBE with. */
+  readonly marker?: FilterRequest;
+  /** Whether the marker is known to be readable, asked when it is late. Default: yes. */
+  markerWorks?(): boolean;
+  /** The copies of the marker that other filters bring will not be heard. */
+  readonly copiesUnheard?: boolean;
 }
 
-/** Watches the incoming traffic of one session for the ends of replays. */
-export class ReplayWatch {
-  readonly topic: string;
-  /** Whether echoes are known to come back, or not to. */
-  #echoes: boolean | undefined;
-  #round: Round | undefined;
-  /** An echo has been asked for, and the broker has not answered. */
-  #asking = false;
-  #marks = 0;
-  /** Counts of all messages and releases, of replays, and of the replays that a broker queues. */
-  #traffic = 0;
-  #replays = 0;
-  #queued = 0;
-  /** Topics replayed lately, where a live message can carry the retain flag too. */
-  #seen: Set<string> | undefined;
+/** The retained messages of some subscriptions that are made together, on one link. */
+export class Replay {
+  /** How many topics have been replayed, and how many of them at QoS 1 or 2. */
+  count = 0;
+  queuedCount = 0;
+  /** A live message may carry the retain flag too, so only the first on each topic counts. */
+  readonly #topics = new Set<string>();
+  #bytes = 0;
+  #markersDue = 0;
+  #unanswered = 0;
+  #lastProgress = performance.now();
+  #lastTraffic = -Infinity;
+  #wake: (() => void) | undefined;
 
-  constructor(
-    clientId: string,
-    private readonly silent: boolean,
-    private readonly publish: (message: Outgoing) => Promise<void>,
-  ) {
-    this.topic = SYNC_PREFIX + clientId;
+  constructor(private readonly link: MqttLink, private readonly options: ReplayOptions) {}
+
+  get hasMarker(): boolean {
+    return this.options.marker !== undefined;
   }
 
-  /** Notes a message or a PUBREL. */
-  heard(): void {
-    this.#traffic++;
+  /** Whether so much has come that the broker may have run out of room for more. */
+  get isHeavy(): boolean {
+    return this.#bytes >= HEAVY_BYTES || this.count >= HEAVY_COUNT;
   }
 
-  /** Notes a message with the retain flag. */
-  heardRetained(topic: string, qos: QoS): void {
-    if (this.#seen?.has(topic)) return;
-    this.#seen?.add(topic);
-    this.#replays++;
-    if (qos > 0) this.#queued++;
+  /** Sends one SUBSCRIBE, and resolves to the code for each filter, or to none if that was lost. */
+  async subscribe(filters: readonly FilterRequest[], identifier?: number): Promise<number[]> {
+    const { marker } = this.options;
+    // A filter such as `#` brings a copy of the marker too, in the middle of its replay.
+    const copies = filters.map((filter) =>
+      marker !== undefined && !filter.withoutReplay && matches(filter.name, marker.name) &&
+      !this.options.copiesUnheard
+    );
+    const all = marker ? [...filters.filter(({ name }) => name !== marker.name), marker] : filters;
+    if (marker) {
+      this.#markersDue += all.length - filters.length + copies.filter(Boolean).length;
+    }
+    this.#unanswered++;
+    const codes = await this.link.subscribe(all, identifier);
+    this.#unanswered--;
+    this.#markersDue -= copies.filter((copy, i) => copy && codes[i] >= 0x80).length;
+    this.#lastProgress = performance.now();
+    this.#wake?.();
+    return codes.slice(0, filters.length);
   }
 
-  heardEcho(payload: Uint8Array): void {
-    const round = this.#round;
-    this.#echoes = true;
-    if (round?.mark !== new TextDecoder().decode(payload)) return;
-    round.echoed = true;
-    round.wake?.();
+  /** Notes a message, live or replayed. */
+  hear({ topic, payload, retain, qos }: IPublishPacket): void {
+    const now = this.#lastTraffic = performance.now();
+    if (!retain) return;
+    if (topic === this.options.marker?.name) {
+      if (--this.#markersDue === 0) this.#wake?.();
+      return;
+    }
+    if (this.#topics.size === this.#topics.add(topic).size) return;
+    const wasHeavy = this.isHeavy;
+    this.#lastProgress = now;
+    this.#bytes += payload.length + topic.length;
+    this.count++;
+    if (qos > 0) this.queuedCount++;
+    if (this.isHeavy !== wasHeavy) this.#wake?.();
   }
 
   /**
-   * Live messages will carry the retain flag, so only the first on each topic may prolong a wait.
+   * Call it after the last `subscribe`. Resolves once no more will come, to whether the replay can
+   * be taken for whole.
    */
-  expectLiveRetained(): void {
-    this.#seen ??= new Set();
-  }
-
-  /** The broker has refused the subscription to echoes. */
-  echoRefused(): void {
-    this.#echoes = false;
-  }
-
-  down(): void {
-    // Some brokers refuse a message by hanging up.
-    if (this.#asking) this.#echoes ??= false;
-    this.#asking = false;
-    this.#round = undefined;
-    this.#queued = 0;
-    this.#seen?.clear();
-  }
-
-  /**
-   * Resolves when the replays asked for so far are over, to how many of them came at QoS 1 or 2.
-   * Only one call runs at a time. If the link ends, it never resolves.
-   */
-  async ended(link: Link): Promise<number> {
-    const round: Round = this.#round = { mark: `${++this.#marks}`, echoed: false };
-    const before = this.#replays;
-    const sent = !this.silent && this.#echoes !== false && await this.#sendEcho(round);
-    if (!round.echoed || this.#replays !== before) await this.#quiet(round, link, sent);
-    if (sent && !round.echoed) this.#echoes ??= false;
-    const queued = this.#queued;
-    this.#queued = 0;
-    this.#seen?.clear();
-    return queued;
-  }
-
-  async #sendEcho({ mark }: Round): Promise<boolean> {
-    const payload = new TextEncoder().encode(mark);
-    this.#asking = true;
-    try {
-      await this.publish({ topic: this.topic, payload, retain: false, qos: 1 });
-      return true;
-    } catch {
-      return this.#echoes = false;
-    } finally {
-      this.#asking = false;
+  async ended(): Promise<boolean> {
+    const { link, options } = this;
+    for (let triedAt; !this.#isMarked;) {
+      const left = this.#lastProgress + this.#silence - performance.now();
+      if (left > 0 || (this.#unanswered > 0 && !this.isHeavy)) {
+        const news = new Promise<void>((resolve) => this.#wake = resolve);
+        await link.waitFor(news, left > 0 ? Math.min(left, SILENCE) : SILENCE);
+      } else if (triedAt !== this.#lastProgress) {
+        // The silence may be this process's own, or the link's. What was on its way comes first.
+        triedAt = this.#lastProgress;
+        await link.roundTrip();
+      } else if (this.#unanswered > 0) {
+        link.forgetRequests();
+        return false;
+      } else return !(options.marker && this.#markerWorks) && this.count < DEFAULT_QUEUE;
     }
+    return true;
   }
 
-  async #quiet(round: Round, link: Link, expectEcho: boolean): Promise<void> {
-    let lastReplay = performance.now();
-    let lastTraffic = lastReplay;
-    for (let quietTrips = 0;;) {
-      const [traffic, replays] = [this.#traffic, this.#replays];
-      // Every broker answers this, whatever its ACL, and it changes nothing.
-      await link.unsubscribe([`${this.topic}/-`]);
-      const now = performance.now();
-      if (this.#traffic === traffic) quietTrips++;
-      else [quietTrips, lastTraffic] = [0, now];
-      if (this.#replays !== replays) {
-        lastReplay = now;
-        continue;
-      }
-      if (round.echoed) return;
-      if (quietTrips >= 2 && now - lastTraffic >= (expectEcho ? ECHO_PATIENCE : PAUSE)) return;
-      // An echo that is known to work is only stuck in a queue, perhaps with replays before it.
-      const patience = expectEcho && this.#echoes ? 10 * BUSY_PATIENCE : BUSY_PATIENCE;
-      if (now - lastReplay >= patience) return;
-      await this.#pause(round);
-    }
+  get #isMarked(): boolean {
+    return this.hasMarker && this.#markersDue <= 0 && this.#unanswered === 0;
   }
 
-  #pause(round: Round): Promise<void> {
-    return new Promise((resolve) => {
-      const timer = setTimeout(resolve, PAUSE);
-      round.wake = () => (clearTimeout(timer), resolve());
-    });
+  get #markerWorks(): boolean {
+    return this.options.markerWorks?.() ?? true;
+  }
+
+  get #silence(): number {
+    if (this.options.marker && this.#markerWorks) return this.isHeavy ? SILENCE : SILENCE_IF_LATE;
+    return performance.now() - this.#lastTraffic < SILENCE ? SILENCE_IF_BUSY : SILENCE;
   }
 }

@@ -1,12 +1,15 @@
 /** Sends the outbox through a window, and sees each message through to its end across links. */
 
 import type { QoS } from "./transport.ts";
-import { LAST_PUBLISH_ID, type Link } from "./link.ts";
+import { LAST_PUBLISH_ID, type MqttLink } from "./link.ts";
 import type { Outbox, Parcel } from "./outbox.ts";
 import { Suspects } from "./suspects.ts";
 
 /** Mosquitto's limit. Under 3.1.1 it acknowledges what goes beyond, and then drops it. */
 const WINDOW = 20;
+const PACKET_TOO_LARGE = 0x95;
+/** After so many hang-ups in a row, a broker that grants only QoS 0 is taken to allow no more. */
+const QOS_HANG_UPS = 2;
 
 /** A message that has been sent, and that the broker has not finished acknowledging. */
 interface Flight {
@@ -20,7 +23,7 @@ interface Flight {
 }
 
 /** Why the broker would drop the link over this message, if it has told us enough to know. */
-function objection({ message }: Parcel, qos: QoS, { offers }: Link): string | undefined {
+function objection({ message }: Parcel, qos: QoS, { offers }: MqttLink): string | undefined {
   if (message.retain && offers.retainAvailable === false) return "it keeps no retained messages";
   const limit = offers.maximumPacketSize ?? 2 ** 28;
   if (message.payload.length + 3 * message.topic.length + 10 <= limit) return undefined;
@@ -30,13 +33,24 @@ function objection({ message }: Parcel, qos: QoS, { offers }: Link): string | un
   return size > limit ? `its ${size} bytes are over the limit of ${limit}` : undefined;
 }
 
+/** The end of a sentence about a message that the broker refused with this code. */
+function refusal({ message }: Parcel, code: number, link: MqttLink): string {
+  if (code !== PACKET_TOO_LARGE) return `was refused by the broker: ${link.meaningOf(code)}`;
+  return `was refused by the broker: its ${message.payload.length} bytes are over the limit, ` +
+    "which in Mosquitto is message_size_limit";
+}
+
 /** The sending half of a session. */
 export class Sender {
   /** In the order they were sent. */
   readonly #flights = new Map<number, Flight>();
   /** The flights of earlier links that this one has yet to repeat. */
   #toRepeat: Flight[] = [];
-  #link: Link | undefined;
+  /** The transport's own messages, which wait for neither the outbox nor the subscriptions. */
+  #first: Parcel[] = [];
+  #link: MqttLink | undefined;
+  #hasBeenAnswered = false;
+  #qosHangUps = 0;
   #lastId = 0;
   #exactlyOnceFlights = 0;
   /** How many subscriptions are in place on this link; -1 until the first are. */
@@ -46,7 +60,19 @@ export class Sender {
   constructor(private readonly outbox: Outbox, private readonly progressed: () => void) {}
 
   get isIdle(): boolean {
-    return this.#flights.size === 0 && this.outbox.first === undefined;
+    return this.#flights.size === 0 && this.#first.length === 0 && this.outbox.first === undefined;
+  }
+
+  /** Names the answer that has been awaited longest. */
+  get oldestUnanswered(): string | undefined {
+    const flight = this.#flights.values().next().value;
+    return flight && `${flight.received ? "pubcomp" : "answer"} ${flight.id}`;
+  }
+
+  /** Sends a transient parcel ahead of all others. */
+  sendFirst(parcel: Parcel): void {
+    this.#first.push(parcel);
+    this.pump();
   }
 
   send(parcel: Parcel): void {
@@ -55,8 +81,8 @@ export class Sender {
     this.outbox.watchExpiry(parcel);
   }
 
-  /** Settles what the last link left. Nothing is sent until `subscribed`. */
-  up(link: Link): void {
+  /** Settles what the last link left. Nothing of the outbox is sent until `subscribed`. */
+  up(link: MqttLink): void {
     this.#link = link;
     this.#subscribed = -1;
     if (link.resumed) this.#toRepeat = [...this.#flights.values()];
@@ -64,12 +90,19 @@ export class Sender {
     this.outbox.online();
   }
 
-  down(): void {
-    this.#blame();
+  /** Returns whether the link may have ended over a QoS that the broker does not allow. */
+  down(byChoice: boolean): boolean {
+    const { version, grantedQos } = this.#link!;
+    const blamesQos = version === 4 && grantedQos === 0 && !this.#hasBeenAnswered &&
+      this.#flights.size > 0;
+    if (blamesQos) this.#qosHangUps++;
+    else if (!byChoice) this.#blame();
     this.#link = undefined;
     this.#toRepeat = [];
+    this.#first = [];
     for (const flight of this.#flights.values()) if (flight.parcel.transient) this.#land(flight);
     this.outbox.offline();
+    return blamesQos;
   }
 
   /** The first `count` subscriptions are in place. */
@@ -82,13 +115,14 @@ export class Sender {
   acknowledged(kind: "puback" | "pubrec" | "pubcomp", id: number, code = 0): void {
     const flight = this.#flights.get(id);
     if (flight === undefined) return;
-    this.#suspects.clear(flight.parcel.message);
+    this.#hasBeenAnswered = true;
+    if (!flight.parcel.transient) this.#suspects.clear(flight.parcel.message);
     // A PUBCOMP's only complaint is an unknown id, which means that an earlier PUBREL got through.
     const refused = code >= 0x80 && kind !== "pubcomp";
     if (kind === "pubrec" && !refused) return void (flight.received = true);
     this.#land(flight);
     if (!refused) flight.parcel.outcome.resolve();
-    else flight.parcel.fail("refused", `was refused by the broker: ${this.#link!.meaningOf(code)}`);
+    else flight.parcel.fail("refused", refusal(flight.parcel, code, this.#link!));
     this.pump();
     this.progressed();
   }
@@ -98,7 +132,7 @@ export class Sender {
    */
   pump(fresh?: Parcel): void {
     const link = this.#link;
-    if (link === undefined || this.#subscribed < 0) return;
+    if (link === undefined) return;
     const window = Math.min(
       link.offers.receiveMaximum ?? WINDOW,
       this.#suspects.wantsSolo ? 1 : WINDOW,
@@ -107,8 +141,14 @@ export class Sender {
       if (this.#flights.size - this.#toRepeat.length >= window) return;
       this.#repeat(this.#toRepeat.shift()!, link);
     }
+    const limit = this.#highestQos(link);
+    while (this.#first.length > 0) {
+      if (this.#flights.size >= window) return;
+      const parcel = this.#first.shift()!;
+      this.#launch(parcel, Math.min(parcel.message.qos, limit) as QoS, link);
+    }
     for (let parcel; (parcel = this.outbox.first) && parcel.follows <= this.#subscribed;) {
-      const qos = Math.min(parcel.message.qos, link.offers.maximumQoS ?? 2) as QoS;
+      const qos = Math.min(parcel.message.qos, limit) as QoS;
       if (qos === 0 ? link.congested : this.#flights.size >= window) return;
       // Mosquitto passes a QoS 2 message on only at its PUBREL, so a lesser one would overtake it.
       if (qos < 2 && this.#exactlyOnceFlights > 0) return;
@@ -132,7 +172,16 @@ export class Sender {
     }
   }
 
-  #launch(parcel: Parcel, qos: QoS, link: Link): void {
+  /**
+   * MQTT 5 states the limit. Under 3.1.1 it shows in what subscriptions are granted, except that a
+   * broker may grant QoS 0 and yet take any, as the embedded one does.
+   */
+  #highestQos({ version, offers, grantedQos }: MqttLink): number {
+    if (version === 5) return offers.maximumQoS ?? 2;
+    return grantedQos === 0 && this.#qosHangUps < QOS_HANG_UPS ? 2 : grantedQos;
+  }
+
+  #launch(parcel: Parcel, qos: QoS, link: MqttLink): void {
     if (qos === 0) {
       link.publish(0, parcel.message, qos, false);
       return parcel.outcome.resolve();
@@ -144,7 +193,7 @@ export class Sender {
     link.publish(id, parcel.message, qos, false);
   }
 
-  #repeat(flight: Flight, link: Link): void {
+  #repeat(flight: Flight, link: MqttLink): void {
     const { id, parcel, qos } = flight;
     if (flight.received) return link.release(id);
     if (!parcel.isExpired) return link.publish(id, parcel.message, qos, true);

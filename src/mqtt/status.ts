@@ -40,7 +40,7 @@ export function logStatus(status: Status): void {
 }
 
 /** How a link ended, or failed to start. */
-export interface Ending {
+export interface LinkEnding {
   /** The code of the broker's CONNACK or DISCONNECT, and its meaning. */
   readonly code?: number;
   readonly meaning?: string;
@@ -63,19 +63,19 @@ const SYSTEM_ERRORS: Record<string, string> = {
 };
 
 /** Whether the other end hung up without a word. */
-export function isHangUp({ code, error }: Ending): boolean {
+export function isHangUp({ code, error }: LinkEnding): boolean {
   return code === undefined &&
     (error === undefined || error.code === "ECONNRESET" || error.code === "EPIPE");
 }
 
-function detail({ meaning, error }: Ending): string {
+function detail({ meaning, error }: LinkEnding): string {
   if (meaning !== undefined) return `it said ${quote(meaning)}`;
   if (error === undefined) return SYSTEM_ERRORS.ECONNRESET;
   return SYSTEM_ERRORS[`${error.code}`] ?? printable(messageOf(error).trim().replace(/\.$/, ""));
 }
 
 /** Explains an attempt that failed. */
-export function explainFailure(ending: Ending, settings: Settings): Trouble {
+export function explainFailure(ending: LinkEnding, settings: Settings): Trouble {
   const { address, username, certFile, protocol } = settings;
   if (ending.code !== undefined) {
     if (!LOGIN_CODES.includes(ending.code)) {
@@ -109,7 +109,7 @@ export function explainFailure(ending: Ending, settings: Settings): Trouble {
 }
 
 /** Explains the end of a link that was up. */
-export function explainLoss(ending: Ending, { address }: Settings): Trouble {
+export function explainLoss(ending: LinkEnding, { address }: Settings): Trouble {
   return { cause: "lost", message: `Lost the connection to ${address}: ${detail(ending)}.` };
 }
 

@@ -1,27 +1,27 @@
 /** Keeps the broker's subscriptions in step with the client's, in batches. */
 
 import { quote } from "../value/printable.ts";
-import type { QoS, Subscription } from "./transport.ts";
+import type { Shortfall, Subscription } from "./transport.ts";
 import { type Filter, Filters } from "./filters.ts";
-import type { FilterOptions, Link } from "./link.ts";
+import type { FilterRequest, MqttLink } from "./link.ts";
+import type { Replay } from "./replay.ts";
+import type { RetainedSync } from "./retained_sync.ts";
 
 const FILTERS_PER_PACKET = 500;
-/** Packet ids are few, so this many requests are answered before more are sent. */
-const PACKETS_AT_ONCE = 1000;
 
 /** What a subscriber tells its owner. */
 export interface SubscriberListener {
-  /**
-   * The first `count` subscriptions ever asked for have been dealt with on this link, and the
-   * broker is replaying the retained messages of `ids`.
-   */
-  subscribed(count: number, ids: number[]): void;
+  /** The first `count` subscriptions ever asked for have been dealt with on this link. */
+  subscribed(count: number): void;
+  /** A batch is over, and these of its subscriptions have had all their retained messages. */
+  synced(ids: number[]): void;
+  incomplete(id: number, shortfall: Shortfall): void;
   refused(id: number, reason: string): void;
 }
 
-/** Splits names into the contents of packets that the broker will take. */
-function packets(names: Iterable<string>, link: Link): string[][] {
-  const room = Math.min(link.offers.maximumPacketSize ?? Infinity, 65_536) - 16;
+/** Splits names into the contents of packets that the broker will take, with room for a marker. */
+function packets(names: Iterable<string>, link: MqttLink, marker = ""): string[][] {
+  const room = Math.min(link.offers.maximumPacketSize ?? Infinity, 65_536) - 19 - 3 * marker.length;
   const all: string[][] = [];
   let used = Infinity;
   for (const name of names) {
@@ -39,7 +39,7 @@ function packets(names: Iterable<string>, link: Link): string[][] {
 /**
  * Why the broker cannot have this filter, where asking would end the link or silently do nothing.
  */
-function objection({ name, pattern }: Filter, { version, offers }: Link): string | undefined {
+function objection({ name, pattern }: Filter, { version, offers }: MqttLink): string | undefined {
   if (name !== pattern && (version === 4 || offers.sharedSubscriptionAvailable === false)) {
     return "the share option needs an MQTT 5 broker with shared subscriptions, such as Mosquitto";
   }
@@ -62,18 +62,15 @@ export class Subscriber {
    * Names to unsubscribe from. They stay until the broker confirms, since a session outlives a cut.
    */
   readonly #unwanted = new Set<string>();
-  #link: Link | undefined;
+  #link: MqttLink | undefined;
+  #sync: RetainedSync | undefined;
   /** The link that an update is running on. */
-  #updating: Link | undefined;
+  #updating: MqttLink | undefined;
 
   constructor(
     private readonly willTopic: string | undefined,
     private readonly listener: SubscriberListener,
   ) {}
-
-  has(id: number): boolean {
-    return this.#filterOf.has(id);
-  }
 
   add(id: number, subscription: Subscription): void {
     const filter = this.filters.obtain(subscription);
@@ -97,41 +94,41 @@ export class Subscriber {
   }
 
   /** Subscribes to everything again, even in a resumed session, to have the retained messages. */
-  up(link: Link): void {
+  up(link: MqttLink, sync: RetainedSync): void {
     this.#link = link;
-    this.#unsent = new Set(this.#filterOf.keys());
+    this.#sync = sync;
     if (!link.resumed) {
       this.#sweep();
       this.#unwanted.clear();
       for (const filter of this.filters.byName.values()) filter.sent = undefined;
     }
-    this.#update();
+    this.replayAll();
   }
 
   down(): void {
     this.#link = undefined;
   }
 
-  /** Has the retained messages of these subscriptions replayed at QoS 0, which no queue limits. */
-  async replayUnqueued(ids: number[], link: Link): Promise<void> {
-    const filters = this.#filtersOf(ids);
-    // Sent together, so that live messages are at QoS 0 for as short a time as can be.
-    await Promise.all([this.#subscribe(filters, link, 0), this.#subscribe(filters, link)]);
+  /** Has every subscription replayed again. */
+  replayAll(): void {
+    this.#unsent = new Set(this.#filterOf.keys());
+    this.#update();
   }
 
   async #update(): Promise<void> {
     const link = this.#link;
     if (link === undefined || this.#updating === link) return;
     this.#updating = link;
+    const sync = this.#sync!;
     await undefined; // Gathers all that the running code asks for.
     for (let first = true; this.#link === link; first = false) {
       if (!first && this.#unsent.size === 0 && this.#deserted.size === 0) break;
-      await this.#sendChanges(link);
+      await this.#sendChanges(link, sync);
     }
     if (this.#updating === link) this.#updating = undefined;
   }
 
-  async #sendChanges(link: Link): Promise<void> {
+  async #sendChanges(link: MqttLink, sync: RetainedSync): Promise<void> {
     this.#sweep();
     const { count } = this;
     const ids = [...this.#unsent];
@@ -145,56 +142,89 @@ export class Subscriber {
         (sent.noLocal !== wanted.noLocal || sent.retainAsPublished !== wanted.retainAsPublished);
       if (changed) this.#unwanted.add(filter.name);
     }
-    if (this.#unwanted.size > 0) {
-      await Promise.all(packets(this.#unwanted, link).map((names) => link.unsubscribe(names)));
-      if (this.#link !== link) return;
-      this.#unwanted.clear();
+    if (filters.length === 0) {
+      await this.#unsubscribe(link);
+      // Under 3.1.1, nothing may be published before the broker has shown its highest QoS.
+      if (link.version === 4) await sync.topic.subscribe();
+      if (this.#link === link) this.listener.subscribed(count);
+      return;
     }
-    const refusals = await this.#subscribe(filters, link);
-    const granted: number[] = [];
-    for (const id of ids) {
-      const filter = this.#filterOf.get(id);
-      if (filter === undefined || this.#link !== link) continue;
+    const replay = await sync.begin(filters);
+    await this.#unsubscribe(link);
+    if (this.#link !== link) return;
+    const answered = this.#subscribe(filters, link, replay, sync.topic.name);
+    const ended = sync.end(replay);
+    const refusals = await answered;
+    const granted = this.#sortOut(ids, link, (id, filter) => {
       const reason = refusals.get(filter.name);
-      if (reason === undefined) granted.push(id);
-      else {
-        const text = `The broker refused the subscription to ${quote(filter.pattern)}: ${reason}.`;
-        this.listener.refused(id, text);
-      }
-    }
-    if (this.#link === link) this.listener.subscribed(count, granted);
+      const text = `The broker refused the subscription to ${quote(filter.pattern)}: ${reason}.`;
+      if (reason !== undefined) this.listener.refused(id, text);
+      return reason === undefined;
+    });
+    if (this.#link === link) this.listener.subscribed(count);
+    // Markers are counted, and those of two replays could not be told apart.
+    if (replay.hasMarker) await ended;
+    ended.then(() => sync.verdict(this.#filtersOf(granted))).then((shortfalls) => {
+      const whole = this.#sortOut(granted, link, (id, filter) => {
+        if (shortfalls.has(filter)) this.listener.incomplete(id, shortfalls.get(filter)!);
+        return !shortfalls.has(filter);
+      });
+      if (this.#link === link) this.listener.synced(whole.filter((id) => this.#filterOf.has(id)));
+    });
+  }
+
+  /** The subscriptions that pass, of those that still exist. `passes` may end others, or the link. */
+  #sortOut(
+    ids: number[],
+    link: MqttLink,
+    passes: (id: number, filter: Filter) => boolean,
+  ): number[] {
+    return ids.filter((id) => {
+      const filter = this.#filterOf.get(id);
+      return filter !== undefined && this.#link === link && passes(id, filter);
+    });
+  }
+
+  async #unsubscribe(link: MqttLink): Promise<void> {
+    await Promise.all(packets(this.#unwanted, link).map((names) => link.unsubscribe(names)));
+    if (this.#link === link) this.#unwanted.clear();
   }
 
   /** Resolves to the reason for each name that was refused. */
-  async #subscribe(filters: Filter[], link: Link, qos?: QoS): Promise<Map<string, string>> {
+  async #subscribe(
+    filters: Filter[],
+    link: MqttLink,
+    replay: Replay,
+    marker: string,
+  ): Promise<Map<string, string>> {
     const refusals = new Map<string, string>();
-    const groups = new Map<string, { options: FilterOptions; names: string[] }>();
+    const possible = new Map<string, Filter>();
     for (const filter of filters) {
       const problem = objection(filter, link);
       filter.unavailable = problem !== undefined;
       if (problem) refusals.set(filter.name, problem);
-      if (problem || filter.sent === undefined) continue;
-      const identifier = link.identifies ? filter.identifier : 0;
-      const options = { ...filter.sent, identifier, qos: qos ?? filter.sent.qos };
-      const key = Object.values(options).join();
-      if (!groups.has(key)) groups.set(key, { options, names: [] });
-      groups.get(key)!.names.push(filter.name);
+      else possible.set(filter.name, filter);
     }
-    const answers: Promise<void>[] = [];
-    for (const { options, names: all } of groups.values()) {
-      for (const names of packets(all, link)) {
-        if (answers.length === PACKETS_AT_ONCE) await Promise.all(answers.splice(0));
-        answers.push(
-          link.subscribe(names, options).then((codes) =>
-            codes.forEach((code, i) => {
-              if (code < 0x80) return;
-              refusals.set(names[i], link.version === 5 ? link.meaningOf(code) : "no reason given");
-            })
-          ),
-        );
-      }
-    }
-    await Promise.all(answers);
+    const requestFor = (name: string): FilterRequest => {
+      const { sent, overflows } = possible.get(name)!;
+      return { name, ...sent!, withoutReplay: overflows && link.version === 5 };
+    };
+    // A SUBSCRIBE has one identifier for all its filters.
+    const groups = Map.groupBy(
+      possible.keys(),
+      (name) => link.identifies ? possible.get(name)!.identifier : undefined,
+    );
+    await Promise.all(
+      [...groups].flatMap(([identifier, all]) =>
+        packets(all, link, marker).map(async (names) => {
+          const codes = await replay.subscribe(names.map(requestFor), identifier);
+          codes.forEach((code, i) => {
+            if (code < 0x80) return;
+            refusals.set(names[i], link.version === 5 ? link.meaningOf(code) : "no reason given");
+          });
+        })
+      ),
+    );
     return refusals;
   }
 

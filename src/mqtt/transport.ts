@@ -4,6 +4,7 @@
  */
 
 import type { Duration } from "../time/duration.ts";
+import { Fault } from "../value/fault.ts";
 
 /** MQTT's quality of service: at most once, at least once, exactly once. */
 export type QoS = 0 | 1 | 2;
@@ -153,9 +154,9 @@ export type Connector = (session: Session, listener: TransportListener) => Trans
 export type PublishFailure = "refused" | "overflow" | "expired" | "closed" | "lost";
 
 /** A message was not published. The text is a whole sentence that names the topic. */
-export class PublishError extends Error {
+export class PublishError extends Fault {
   override name = "PublishError";
   constructor(readonly failure: PublishFailure, message: string) {
-    super(message);
+    super(`publish-${failure}`, message);
   }
 }

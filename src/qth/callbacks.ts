@@ -1,8 +1,11 @@
 import { checkFunction } from "../value/errors.ts";
+import { Fault } from "../value/fault.ts";
 import { userLine } from "../value/origin.ts";
 import { messageOf, quote } from "../value/printable.ts";
 import { orElse } from "./in_order.ts";
 import { decodeJson, type Empty } from "./payload.ts";
+import { retentionProbe } from "./retention.ts";
+import { roundingReporter } from "./rounding.ts";
 import type { ClientCore } from "./client_core.ts";
 import { checkFilter } from "../mqtt/topics.ts";
 
@@ -28,9 +31,15 @@ export class Callbacks {
       subscription: { filter, qos: this.core.qos },
       isProperty: this.takes !== "events",
       takesAnything: this.takes === "anything",
+      askIfRetained: this.takes === "properties" ? retentionProbe(this.core) : undefined,
       writesValues: false,
       prepare: (topic, payload) => () => this.#call(callback, topic, payload),
-      started: (refusal) => refusal === undefined ? resolve() : reject(new Error(refusal)),
+      started: (refusal, _, shortfall) => {
+        if (refusal !== undefined) reject(new Fault("subscription-refused", refusal));
+        else if (shortfall?.kind === "truncated" && this.takes === "properties") {
+          reject(new Fault("retained-incomplete", shortfall.reason));
+        } else resolve();
+      },
     });
     const entry = { callback, stop: () => (stop(), resolve()) };
     this.#watching.set(filter, [...this.#watching.get(filter) ?? [], entry]);
@@ -50,7 +59,7 @@ export class Callbacks {
     const { tally } = this.core;
     let value: unknown;
     try {
-      value = decodeJson(payload);
+      value = decodeJson(payload, { onRounded: roundingReporter(this.core, topic) });
     } catch (thrown) {
       return this.core.skip(topic, payload, thrown);
     }
@@ -59,7 +68,7 @@ export class Callbacks {
       const place = `in a callback for ${quote(topic)}${line ? `; thrown at ${line}` : ""}`;
       tally.report(
         `callback ${topic}`,
-        new Error(`${messageOf(thrown)} (${place})`, { cause: thrown }),
+        new Fault("callback-threw", `${messageOf(thrown)} (${place})`, { cause: thrown }),
       );
     });
   }

@@ -1,5 +1,7 @@
 import { type Duration, milliseconds } from "../time/duration.ts";
 import { listen } from "../value/engine.ts";
+import { NoValue } from "../value/no_value.ts";
+import { tracing } from "../value/observer.ts";
 import { quote } from "../value/printable.ts";
 import { nodeOf, type Value } from "../value/value.ts";
 import { type Callback, Callbacks } from "./callbacks.ts";
@@ -201,6 +203,7 @@ export class Client {
     } catch (thrown) {
       throw unwritable(topic, thrown);
     }
+    tracing.observer?.publishing(undefined, topic, value === Empty ? NoValue : value, retain);
     for (const held of retain ? this.#core.heldWrites : []) {
       if (held.topic === topic) held.supersede?.();
     }

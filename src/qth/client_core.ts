@@ -1,15 +1,17 @@
 /** The working core of a Client, shared by its low-level methods and the bindings. */
 
 import { type Clock, getClock } from "../time/clock.ts";
+import { Fault } from "../value/fault.ts";
 import { messageOf, quote } from "../value/printable.ts";
 import { swapOwner } from "../value/scope.ts";
 import { Value } from "../value/value.ts";
 import { FeedbackGuard } from "./feedback.ts";
 import type { Eventually } from "./in_order.ts";
 import { type Cohort, Inbox, type Watcher } from "./inbox.ts";
-import { Ownership } from "./ownership.ts";
+import { Ownership, type SyncOutcome } from "./ownership.ts";
 import { unreadable } from "./payload.ts";
 import { type Availability, Presence } from "./presence.ts";
+import { RegistrarWatch } from "./registrar_watch.ts";
 import type { TopicEntry } from "./registration.ts";
 import { Tally } from "./tally.ts";
 import { UnregisteredProperties } from "./unregistered_properties.ts";
@@ -21,6 +23,7 @@ import {
   type Outgoing,
   PublishError,
   type QoS,
+  type Shortfall,
   type Transport,
 } from "../mqtt/transport.ts";
 
@@ -32,6 +35,17 @@ export interface HeldWrite {
   readonly topic: string;
   /** The script has since written the property by other means. */
   supersede?(): void;
+}
+
+/** A watcher's subscription. */
+export interface Watching {
+  readonly cohort: Cohort;
+  /**
+   * Whether, on the present link, the broker has replayed something to it and left nothing out.
+   * Only then does a topic's absence show that the broker does not retain it.
+   */
+  hasReplayed(): boolean;
+  stop(): void;
 }
 
 /** Every core that has not finished closing. */
@@ -57,8 +71,13 @@ export class ClientCore {
   readonly #ownership: Ownership;
   readonly #unregistered: UnregisteredProperties;
   readonly #feedback: FeedbackGuard;
+  readonly #registrarWatch: RegistrarWatch;
+  /** What the subscription of each property's watcher has had on the present link. */
+  readonly #replays = new Map<number, { hasRetained: boolean; isWhole: boolean }>();
+  /** A simulated network has no registrar, and nobody to warn of that. */
+  #isSimulated = true;
   /** The upkeep subscriptions, which bypass the inbox. */
-  readonly #upkeep = new Map<number, (refused: boolean) => void>();
+  readonly #upkeep = new Map<number, (outcome: SyncOutcome) => void>();
   /** The promises of retained writes made offline. A write that replaces another shares its promise. */
   readonly #followed = new WeakSet<Promise<void>>();
   #nextId = 1;
@@ -109,17 +128,24 @@ export class ClientCore {
       (message) => this.publish({ ...message, qos }),
       availability,
     );
+    this.#registrarWatch = new RegistrarWatch(this.clock, this.#presence.topic);
 
     const will = { willTopic: this.#presence.topic, willPayload: availability?.offline };
     this.#transport = connect({ clientId, ...will, qos, options }, {
-      connected: () => this.#linkChanged(true),
+      connected: (address) => {
+ this.#isSimulated = address === undefined;
+ this.#linkChanged(true);
+},
       disconnected: () => this.#linkChanged(false),
       message: (message, ids) => this.#receive(message, ids),
-      synced: (ids) => ids.forEach((id) => this.#synced(id, undefined)),
+      synced: (ids) => ids.forEach((id) => this.#synced(id)),
       refused: (id, reason) => this.#synced(id, reason),
+      incomplete: (id, shortfall) => this.#synced(id, undefined, shortfall),
+      dropped: (text) => this.tally.report("dropped", new Fault("messages-dropped", text)),
     });
     // At QoS 1, a departure during a cut is queued ahead of what the registrar did about it.
-    this.#watchForUpkeep(availability?.topic ?? `${CLIENTS_PREFIX}+`, qos === 0 ? 0 : 1, () => {
+    this.#watchForUpkeep(availability?.topic ?? `${CLIENTS_PREFIX}+`, qos === 0 ? 0 : 1, (outcome) => {
+      this.#registrarWatch.knowsAll(outcome === "synced" && !this.#isSimulated);
       if (this.#presence.mayHaveLeft) this.#ownership.departed({ topics: "ours" });
     });
     openCores.add(this);
@@ -145,8 +171,8 @@ export class ClientCore {
     };
     this.#unacknowledged++;
     sent.then(over, (thrown) => {
-      const failure = thrown instanceof PublishError ? thrown.failure : "refused";
-      const error = thrown instanceof Error ? thrown : new Error(messageOf(thrown));
+      const error = thrown instanceof PublishError ? thrown : new PublishError("refused", messageOf(thrown));
+      const { failure } = error;
       this.tally.report(failure === "refused" ? `refused ${message.topic}` : failure, error);
       over();
     });
@@ -172,7 +198,8 @@ export class ClientCore {
   /** Reports a payload that could not be read. */
   skip(topic: string, payload: Uint8Array, thrown: unknown): void {
     this.#ownership.disown(topic, payload);
-    this.tally.report(`read ${topic}`, unreadable(topic, thrown));
+    const { message } = unreadable(topic, thrown);
+    this.tally.report(`read ${topic}`, new Fault("unreadable-payload", message, { cause: thrown }));
   }
 
   /** A promise for something that may never happen. It rejects if the client is closed first. */
@@ -185,16 +212,19 @@ export class ClientCore {
   }
 
   /** Subscribes a watcher. */
-  watch(watcher: Watcher): { cohort: Cohort; stop(): void } {
+  watch(watcher: Watcher): Watching {
     this.checkOpen();
     const id = this.#nextId++;
     const cohort = this.inbox.add(id, watcher);
+    const replay = { hasRetained: false, isWhole: false };
+    if (watcher.isProperty) this.#replays.set(id, replay);
     this.#transport.subscribe(id, watcher.subscription);
     const stop = (): void => {
+      this.#replays.delete(id);
       this.inbox.remove(id);
       if (!this.#closed) this.#transport.unsubscribe(id);
     };
-    return { cohort, stop };
+    return { cohort, hasReplayed: () => replay.hasRetained && replay.isWhole, stop };
   }
 
   /** Has the last write to a property put back whenever a reconnect finds it missing, until undone. */
@@ -210,6 +240,7 @@ export class ClientCore {
     }
     if (instead) this.#presence.registration.remove(topic);
     this.#presence.registration.add(topic, entry);
+    if (entry.on_unregister !== undefined) this.#registrarWatch.needs(topic);
     return this.#registrationChanged(topic, qos);
   }
 
@@ -255,11 +286,12 @@ export class ClientCore {
     this.#closed = true;
     for (const { topic } of this.heldWrites) {
       const text = `Closed before the first write to ${quote(topic)}: the broker had not answered.`;
-      this.tally.report("unsent", new Error(text));
+      this.tally.report("unsent", new Fault("publish-closed", text));
     }
     for (const stop of [...this.onClose]) stop();
     this.inbox.close();
     this.#feedback.close();
+    this.#registrarWatch.flush();
     this.#presence.leave();
     await Promise.all([
       this.#transport.close(),
@@ -306,7 +338,7 @@ export class ClientCore {
     return this.#presence.announce();
   }
 
-  #watchForUpkeep(filter: string, qos: QoS, done: (refused: boolean) => void): () => void {
+  #watchForUpkeep(filter: string, qos: QoS, done: (outcome: SyncOutcome) => void): () => void {
     const id = this.#nextId++;
     this.#upkeep.set(id, done);
     this.#transport.subscribe(id, { filter, qos, upkeep: true });
@@ -319,6 +351,8 @@ export class ClientCore {
   #linkChanged(up: boolean): void {
     if (this.#closed) return;
     this.#presence.linkChanged(up);
+    this.#registrarWatch.knowsAll(false);
+    for (const replay of this.#replays.values()) replay.hasRetained = replay.isWhole = false;
     if (up && this.#everConnected) {
       this.#ownership.reconnected();
       this.#unregistered.reconnected();
@@ -334,14 +368,26 @@ export class ClientCore {
     const departure = this.#presence.hear(message);
     if (departure) this.#ownership.departed(departure);
     this.#unregistered.hear(message);
+    this.#registrarWatch.hear(message);
+    for (const id of message.retain ? ids : []) {
+      const replay = this.#replays.get(id);
+      if (replay) replay.hasRetained = true;
+    }
     if (!this.#ownership.intercepts(message)) this.inbox.receive(message, ids);
   }
 
-  #synced(id: number, refusal: string | undefined): void {
+  #synced(id: number, refusal?: string, shortfall?: Shortfall): void {
     if (this.#closed) return;
     const upkeep = this.#upkeep.get(id);
-    if (upkeep) return upkeep(refusal !== undefined);
-    if (refusal !== undefined) this.tally.report(refusal, new Error(refusal));
-    this.inbox.synced(id, refusal);
+    const outcome = refusal !== undefined ? "refused" : shortfall ? "incomplete" : "synced";
+    if (upkeep) return upkeep(outcome);
+    const replay = this.#replays.get(id);
+    if (replay) replay.isWhole = outcome === "synced";
+    if (refusal !== undefined) this.tally.report(refusal, new Fault("subscription-refused", refusal));
+    // Retained messages are nothing to the watcher of an event.
+    if (shortfall && replay) {
+      this.tally.report(shortfall.reason, new Fault("retained-incomplete", shortfall.reason));
+    }
+    this.inbox.synced(id, refusal, shortfall);
   }
 }

@@ -5,8 +5,10 @@
  */
 
 import type { Clock } from "../time/clock.ts";
+import { Fault } from "../value/fault.ts";
 import { quote } from "../value/printable.ts";
 import { sameBytes } from "./payload.ts";
+import { RunawayWatch } from "./runaway.ts";
 import type { Tally } from "./tally.ts";
 import { type Incoming, type Outgoing, PublishError } from "../mqtt/transport.ts";
 
@@ -28,7 +30,7 @@ interface Trail {
   readonly family: { readonly since: number; messages: number; endless: boolean };
 }
 
-interface Held {
+interface ThrottledMessage {
   readonly message: Outgoing;
   readonly trail: Trail;
   readonly settle: (outcome: Promise<void> | void) => void;
@@ -38,16 +40,19 @@ interface Held {
 export class FeedbackGuard {
   /** Our own messages that are on their way back, oldest first. */
   readonly #expected = new Map<string, { payload: Uint8Array; trail: Trail }[]>();
-  readonly #throttled = new Map<string, { held: Held[]; cancel(): void }>();
+  readonly #throttled = new Map<string, { held: ThrottledMessage[]; cancel(): void }>();
   /** The message being handled: its trail if it is ours, or else just its topic. */
   #cause: Trail | string | undefined;
+  readonly #runaways: RunawayWatch;
 
   constructor(
     private readonly clock: Clock,
     private readonly tally: Tally,
     private readonly send: (message: Outgoing) => Promise<void>,
     private readonly isWatched: (topic: string) => boolean,
-  ) {}
+  ) {
+    this.#runaways = new RunawayWatch(clock);
+  }
 
   /** Runs `handler`, taking what it publishes for effects of `message`. */
   handling({ topic, payload }: Incoming, handler: () => void): void {
@@ -77,9 +82,13 @@ export class FeedbackGuard {
     const { topic } = message;
     // A held value of a property is out of date now, and must not land on top of this one.
     if (message.retain) this.#throttled.get(topic)?.held.pop()?.settle();
-    if (this.#cause === undefined || !this.isWatched(topic)) return this.send(message);
-    const trail = this.#extend(topic);
-    return trail.family.endless ? this.#hold(message, trail) : this.#send(message, trail);
+    const cause = this.#cause;
+    if (cause === undefined) return this.send(message);
+    const trail = this.isWatched(topic) ? this.#extend(topic) : undefined;
+    if (trail?.family.endless) return this.#hold(message, trail);
+    const sent = trail ? this.#send(message, trail) : this.send(message);
+    this.#runaways.answered(message, typeof cause === "string" ? cause : cause.topics.at(-1)!);
+    return sent;
   }
 
   /** Drops what is held. */
@@ -105,7 +114,7 @@ export class FeedbackGuard {
       const loop = topics.slice(topics.indexOf(topic)).map((name) => quote(name)).join(", ");
       const text = `A pipeline feeds its own input without end, through ${loop}. ` +
         "It is slowed to one message a second; add noRepeat or a condition that lets it settle.";
-      this.tally.report(`loop ${topic}`, new Error(text));
+      this.tally.report(`loop ${topic}`, new Fault("feedback-loop", text));
     }
     return { topics: [...topics.filter((name) => name !== topic), topic], laps: laps + 1, family };
   }
@@ -128,7 +137,7 @@ export class FeedbackGuard {
     return Promise.reject(new PublishError("overflow", text));
   }
 
-  #throttle(topic: string, held: Held[]): { held: Held[] } {
+  #throttle(topic: string, held: ThrottledMessage[]): { held: ThrottledMessage[] } {
     const cancel = this.clock.after(THROTTLE_INTERVAL, () => {
       const next = held.shift();
       this.#throttled.delete(topic);

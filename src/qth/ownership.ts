@@ -5,7 +5,7 @@
  */
 
 import type { Clock } from "../time/clock.ts";
-import { decodeJson, encodeJson, NO_BYTES, sameBytes } from "./payload.ts";
+import { decodeJson, encodeJson, NO_BYTES, sameBytes, stringifyJson } from "./payload.ts";
 import type { Departure } from "./presence.ts";
 import type { TopicEntry } from "./registration.ts";
 import type { Incoming, Outgoing, QoS } from "../mqtt/transport.ts";
@@ -17,7 +17,7 @@ const LATE_COMMAND_WINDOW = 2000;
 /** For this long, a payload that we have written ourselves is taken for its echo. */
 const ECHO_WINDOW = 2000;
 
-interface Owned {
+interface OwnedProperty {
   entry: TopicEntry;
   qos: QoS;
   /** The last payload written or received; undefined if there is none or it was deleted. */
@@ -34,14 +34,17 @@ interface Owned {
   /** Since the reconnect, the broker has not yet shown what it holds. */
   unconfirmed: boolean;
   /** The broker refused to let us watch the topic. */
-  blind: boolean;
+  unwatchable: boolean;
   unwatch(): void;
 }
 
+/** How the broker answered a subscription: with all it retains, with a refusal, or with a part. */
+export type SyncOutcome = "synced" | "refused" | "incomplete";
+
 /** What {@linkcode Ownership} needs of its client. */
-export interface OwnerLink {
-  /** Subscribes for upkeep. `done` is told after each sync, or refusal, which of the two it was. */
-  watch(topic: string, done: (refused: boolean) => void): () => void;
+export interface OwnerClient {
+  /** Subscribes for upkeep. `done` is told of the broker's answer on each link. */
+  watch(topic: string, done: (outcome: SyncOutcome) => void): () => void;
   /** Whether the registrar may have acted for this client while it was offline. */
   mayHaveLeft(): boolean;
   /** Publishes a message whose echo must not count as a change. */
@@ -56,19 +59,24 @@ export function isUnregisterAction(
   if (payload.length === 0) return entry.delete_on_unregister === true;
   try {
     // Compared as content, since a Python registrar spaces its JSON differently.
-    return JSON.stringify(decodeJson(payload)) === JSON.stringify(entry.on_unregister);
+    const content = decodeJson(payload, { bigints: true });
+    return stringifyJson(content) === stringifyJson(entry.on_unregister);
   } catch {
     return false;
   }
 }
 
+function hasOnePublisher({ behaviour }: TopicEntry): boolean {
+  return behaviour === "PROPERTY-1:N";
+}
+
 /** The owned properties of one client. */
 export class Ownership {
-  readonly #owned = new Map<string, Owned>();
+  readonly #owned = new Map<string, OwnedProperty>();
   /** When there was last a reconnect, or a departure of unknown topics. */
   #alertedAt = -Infinity;
 
-  constructor(private readonly clock: Clock, private readonly link: OwnerLink) {}
+  constructor(private readonly clock: Clock, private readonly client: OwnerClient) {}
 
   /** Follows a change in the topic's registration. */
   update(topic: string, entry: TopicEntry | undefined, qos: QoS): void {
@@ -79,11 +87,11 @@ export class Ownership {
     }
     const action = entry.on_unregister === undefined ? NO_BYTES : encodeJson(entry.on_unregister);
     if (known) return void Object.assign(known, { entry, action, qos });
-    const unwatch = this.link.watch(topic, (refused) => {
-      owned.blind = refused;
-      if (owned.unconfirmed) this.#restore(topic, owned);
+    const unwatch = this.client.watch(topic, (outcome) => {
+      owned.unwatchable = outcome === "refused";
+      if (owned.unconfirmed && outcome !== "incomplete") this.#restore(topic, owned);
     });
-    const owned: Owned = {
+    const owned: OwnedProperty = {
       entry,
       qos,
       last: undefined,
@@ -93,7 +101,7 @@ export class Ownership {
       departedAt: -Infinity,
       writing: 0,
       unconfirmed: false,
-      blind: false,
+      unwatchable: false,
       unwatch,
     };
     this.#owned.set(topic, owned);
@@ -140,7 +148,7 @@ export class Ownership {
     this.#alertedAt = this.clock.monotonic();
     for (const [topic, owned] of this.#owned) {
       owned.unconfirmed = true;
-      if (owned.blind) this.#restore(topic, owned);
+      if (owned.unwatchable) this.#restore(topic, owned);
     }
   }
 
@@ -153,7 +161,8 @@ export class Ownership {
     if (retain) owned.unconfirmed = false;
     if (sameBytes(payload, last)) return false;
     if (retain && owned.writing > 0) return true;
-    if (last !== undefined && this.#mustUndo(owned, payload, foundOnReturn)) {
+    const mustUndo = foundOnReturn ? this.#overridesOnReturn(owned, payload) : this.#isLateAction(owned, payload);
+    if (last !== undefined && mustUndo) {
       this.#republish(topic, owned, last);
       return true;
     }
@@ -164,27 +173,35 @@ export class Ownership {
     return false;
   }
 
-  #mustUndo(owned: Owned, payload: Uint8Array, foundOnReturn: boolean): boolean {
-    const { entry, departedAt, wroteActionAt } = owned;
-    const solePublisher = entry.behaviour === "PROPERTY-1:N";
-    if (foundOnReturn) {
-      return solePublisher || (this.link.mayHaveLeft() && isUnregisterAction(entry, payload));
-    }
-    const now = this.clock.monotonic();
-    const expected = solePublisher || payload.length === 0
-      ? now - Math.max(departedAt, this.#alertedAt) < LATE_ACTION_WINDOW
-      : now - departedAt < LATE_COMMAND_WINDOW;
-    if (!expected || !isUnregisterAction(entry, payload)) return false;
-    return now - wroteActionAt >= ECHO_WINDOW || now - departedAt < LATE_COMMAND_WINDOW;
+  /** Whether another value that the broker holds after a reconnect is to be replaced by ours. */
+  #overridesOnReturn({ entry }: OwnedProperty, payload: Uint8Array): boolean {
+    const isOurDeparture = this.client.mayHaveLeft() && isUnregisterAction(entry, payload);
+    return hasOnePublisher(entry) || isOurDeparture;
   }
 
-  #restore(topic: string, owned: Owned): void {
+  /** Whether a live message is the registrar acting on a departure, although this client is here. */
+  #isLateAction(owned: OwnedProperty, payload: Uint8Array): boolean {
+    const { entry, departedAt, wroteActionAt } = owned;
+    const now = this.clock.monotonic();
+    const hasJustDeparted = now - departedAt < LATE_COMMAND_WINDOW;
+    const mayHaveDeparted = now - Math.max(departedAt, this.#alertedAt) < LATE_ACTION_WINDOW;
+    // Others set an N:1 property, and one of them may really want the `onUnregister` value. So that
+    // is undone only on the heels of a departure. Nobody else has cause to send a deletion, or to
+    // write a 1:N property.
+    const couldBeCommand = !hasOnePublisher(entry) && payload.length > 0;
+    const isActionDue = couldBeCommand ? hasJustDeparted : mayHaveDeparted;
+    // The script itself may have written that very payload a moment ago, and then another.
+    const isOwnEcho = now - wroteActionAt < ECHO_WINDOW && !hasJustDeparted;
+    return isActionDue && !isOwnEcho && isUnregisterAction(entry, payload);
+  }
+
+  #restore(topic: string, owned: OwnedProperty): void {
     owned.unconfirmed = false;
     if (owned.last === undefined || owned.writing > 0) return;
     this.#republish(topic, owned, owned.last);
   }
 
-  #republish(topic: string, { qos, writing }: Owned, payload: Uint8Array): void {
-    this.link.republish({ topic, payload, retain: true, qos, urgent: writing === 0 });
+  #republish(topic: string, { qos, writing }: OwnedProperty, payload: Uint8Array): void {
+    this.client.republish({ topic, payload, retain: true, qos, urgent: writing === 0 });
   }
 }

@@ -62,7 +62,7 @@ export function topicEntry(
   }
   if (onUnregister === undefined) return { behaviour, description };
   try {
-    return { behaviour, description, on_unregister: JSON.parse(stringifyJson(onUnregister)) };
+    return { behaviour, description, on_unregister: parseJson(stringifyJson(onUnregister), { bigints: true }) };
   } catch (thrown) {
     return refuse(`in onUnregister, ${messageOf(thrown)}`);
   }
@@ -87,7 +87,7 @@ export interface ParsedRegistration {
 }
 
 function parseObject(json: string): Record<string, unknown> & { description: string | null } {
-  const content = parseJson(json);
+  const content = parseJson(json, { bigints: true });
   if (!isPlainObject(content)) throw new TypeError(`${quote(content, 60)} is not an object`);
   const { description = null } = content;
   if (description === null || typeof description === "string") return { ...content, description };

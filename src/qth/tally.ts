@@ -1,5 +1,6 @@
 import type { Clock } from "../time/clock.ts";
 import { report } from "../value/errors.ts";
+import { Fault } from "../value/fault.ts";
 
 const FIRST_PAUSE = 1000;
 const LATER_PAUSE = 60_000;
@@ -61,5 +62,6 @@ function summarise(count: Count): void {
   if (unreported === 0) return;
   count.unreported = 0;
   const text = `${latest.message} (the latest of ${unreported} more like it; ${total} in all)`;
-  report(new Error(text, { cause: latest }));
+  const options = { cause: latest };
+  report(latest instanceof Fault ? new Fault(latest.code, text, options) : new Error(text, options));
 }

@@ -4,6 +4,7 @@
  * never replaced. It is subscribed to only for that one look, which spares a busy writer its echoes.
  */
 
+import type { SyncOutcome } from "./ownership.ts";
 import type { Incoming, Outgoing } from "../mqtt/transport.ts";
 
 interface KeptProperty {
@@ -21,7 +22,7 @@ interface KeptProperty {
 /** What {@linkcode UnregisteredProperties} needs of its client. */
 export interface KeeperClient {
   /** Subscribes for upkeep. `done` is told when the broker has answered. */
-  watch(topic: string, done: () => void): () => void;
+  watch(topic: string, done: (outcome: SyncOutcome) => void): () => void;
   /** A registered property is put back by stricter rules, and is left to those. */
   isRegistered(topic: string): boolean;
   /** Publishes a message whose echo must not count as a change. */
@@ -74,14 +75,14 @@ export class UnregisteredProperties {
       // A write that is still on its way will put the property there.
       kept.isThere = kept.unacknowledged > 0;
       if (kept.isThere || !this.holds(topic)) continue;
-      kept.stopLooking ??= this.client.watch(topic, () => this.#looked(kept));
+      kept.stopLooking ??= this.client.watch(topic, (outcome) => this.#looked(kept, outcome));
     }
   }
 
-  #looked(kept: KeptProperty): void {
+  #looked(kept: KeptProperty, outcome: SyncOutcome): void {
     kept.stopLooking?.();
     kept.stopLooking = undefined;
-    if (kept.isThere || kept.last === undefined) return;
+    if (kept.isThere || kept.last === undefined || outcome === "incomplete") return;
     this.client.republish({ ...kept.last, expireAfter: undefined, urgent: true });
   }
 }

@@ -58,7 +58,9 @@ mosquittoTest("the echo is hidden from every subscriber", async () => {
   await two.send("end", "1");
   await one.hears("1");
   await witness.caughtUp();
-  assert.equal(witness.messages.filter((m) => m.topic.startsWith("meta/sync/probe-")).length, 2);
+  const synced = witness.messages.map((m) => m.topic).filter((t) => t.startsWith("meta/sync/"));
+  assert.equal(new Set(synced).size, 2);
+  assert.deepEqual(await broker.retained("meta/#"), {});
   assert.deepEqual([one.heard.map((m) => m.topic), two.heard], [["end"], []]);
 });
 
@@ -100,5 +102,5 @@ mosquittoTest("the sync comes from a broker that hangs up on the echo", async ()
   await using proxy = await startProxy(broker, (p) => p.topic?.startsWith("meta/sync/") && "cut");
   await retain(broker.options, 5);
   assert.equal(await foundAtSync(proxy.options, ["p/#"]), 5);
-  assert.equal(proxy.connections.length, 2);
+  assert.equal(proxy.connections.length, 3);
 });

@@ -1,29 +1,29 @@
-/** A place in a {@linkcode Line}. */
-export interface Place<T> {
+/** A place in a {@linkcode LinkedQueue}. */
+export interface QueuePlace<T> {
   readonly item: T;
-  before: Place<T> | undefined;
-  after: Place<T> | undefined;
+  before: QueuePlace<T> | undefined;
+  after: QueuePlace<T> | undefined;
 }
 
 /** A queue that can also be joined at the front and left from anywhere, each in constant time. */
-export class Line<T> {
+export class LinkedQueue<T> {
   size = 0;
-  #first: Place<T> | undefined;
-  #last: Place<T> | undefined;
+  #first: QueuePlace<T> | undefined;
+  #last: QueuePlace<T> | undefined;
 
   get first(): T | undefined {
     return this.#first?.item;
   }
 
-  push(item: T): Place<T> {
+  push(item: T): QueuePlace<T> {
     return this.#insert({ item, before: this.#last, after: undefined });
   }
 
-  unshift(item: T): Place<T> {
+  unshift(item: T): QueuePlace<T> {
     return this.#insert({ item, before: undefined, after: this.#first });
   }
 
-  remove({ before, after }: Place<T>): void {
+  remove({ before, after }: QueuePlace<T>): void {
     if (before) before.after = after;
     else this.#first = after;
     if (after) after.before = before;
@@ -37,7 +37,7 @@ export class Line<T> {
     return items;
   }
 
-  #insert(place: Place<T>): Place<T> {
+  #insert(place: QueuePlace<T>): QueuePlace<T> {
     if (place.before) place.before.after = place;
     else this.#first = place;
     if (place.after) place.after.before = place;
