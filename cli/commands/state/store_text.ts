@@ -54,10 +54,15 @@ function dueOf({ due }: Record<string, unknown>, saved: SaveTime | undefined): n
   return saved && typeof due === "number" ? saved.wall + due - saved.monotonic : undefined;
 }
 
+/** The length of a memory's timeline, which is stored as its key, its start and its end. */
+function entriesOf({ timeline }: Record<string, unknown>): number | undefined {
+  const [, start, end] = Array.isArray(timeline) ? timeline : [];
+  return typeof start === "number" && typeof end === "number" ? end - start : undefined;
+}
+
 /** A heading for the store, and then a few lines for each memory. */
-export function storeAsText(path: string, { saved, memories, entries }: StoreContents): string[] {
+export function storeAsText(path: string, { saved, memories }: StoreContents): string[] {
   if (saved === undefined) return [`${path}: nothing has been saved`];
-  const runs = Map.groupBy(entries, ({ memory }) => memory);
   const stop = saved.clean
     ? "at a clean stop"
     : "by a script that is running or did not stop cleanly";
@@ -66,10 +71,10 @@ export function storeAsText(path: string, { saved, memories, entries }: StoreCon
     const fields = fieldsOf(memory);
     const due = dueOf(fields, saved);
     const rows = {
-      line: memory.identity.line,
+      line: memory.identity.line?.replace(/^file:\/\/.*\//, ""),
       value: "content" in fields ? valueText(fields.content) : undefined,
       memory: "memory" in fields ? valueText(fields.memory) : undefined,
-      entries: runs.get(memory.id)?.reduce((sum, { count }) => sum + count, 0),
+      entries: entriesOf(fields),
       timer: due && `ends ${timeText(due)}`,
       unused: memory.unclaimedSince && `since ${timeText(memory.unclaimedSince)}`,
     };

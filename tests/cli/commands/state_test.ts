@@ -9,7 +9,7 @@ const saved = { wall: Date.UTC(2027, 0, 15, 8), monotonic: 1000, clean: true };
 function house() {
   const folder = tempFolder({ "notes.txt": "", deno: "", "deno.lock": "{}" });
   const timer = '{"content":true,"memory":{},"due":7000}';
-  const pump = { name: "pump", outputs: ["shed/pump"], line: "heating.ts:4" };
+  const pump = { name: "pump", outputs: ["shed/pump"], line: "file:///srv/heating.ts:4" };
   saveTo(
     folder.at("heating.ts.state"),
     update({
@@ -17,11 +17,13 @@ function house() {
       put: [
         memory(1, timer, pump),
         {
-          ...memory(2, '{"content":{"$type":"NoValue"},"memory":{"n":2}}', { kind: "timeWindow" }),
+          ...memory(2, '{"content":{"$type":"NoValue"},"memory":{"n":2},"timeline":["w",1,4]}', {
+            kind: "timeWindow",
+          }),
           unclaimedSince: saved.wall - 86_400_000,
         },
       ],
-      append: [{ memory: 2, first: 0, count: 3, data: "[]" }],
+      append: [{ memory: 2, first: 0, count: 4, data: "[]" }],
     }),
   );
   const odd = memory(1, "\x1b[2J", { inputs: ["a\nb"] });
