@@ -1,7 +1,12 @@
 /** Checks an update. It comes from a sandboxed script, which may send anything in its place. */
 
 import * as v from "valibot";
-import { type GraphUpdate, MAX_INPUTS, MAX_SPANS, MAX_UPDATE } from "../../src/trace/update.ts";
+import {
+  type GraphUpdate,
+  MAX_INPUTS,
+  MAX_SPANS,
+  MAX_UPDATE,
+} from "../../src/trace/update.ts";
 import { printable } from "../../src/value/printable.ts";
 
 const text = v.pipe(v.string(), v.maxLength(2000), v.transform(printable));
@@ -10,7 +15,10 @@ const count = v.pipe(v.number(), v.safeInteger(), v.minValue(0));
 const time = v.pipe(v.number(), v.minValue(-8e15), v.maxValue(8e15));
 const level = v.nullable(v.pipe(v.number(), v.finite()));
 
-function upTo<T>(limit: number, member: v.GenericSchema<T>): v.GenericSchema<T[]> {
+function upTo<T>(
+  limit: number,
+  member: v.GenericSchema<T>,
+): v.GenericSchema<T[]> {
   return v.pipe(v.array(member), v.maxLength(limit));
 }
 
@@ -30,7 +38,13 @@ const node = v.object({
   dueAt: v.optional(time),
   fault: v.optional(text),
   sparkline: v.optional(
-    v.object({ from: time, span: count, lows: levels, highs: levels, last: level }),
+    v.object({
+      from: time,
+      span: count,
+      lows: levels,
+      highs: levels,
+      last: level,
+    }),
   ),
 });
 

@@ -1,6 +1,10 @@
 /** What the host remembers of one script for the page, in bounded memory. */
 
-import { latestOfEach, MAX_NODES, MAX_PUBLISHES } from "../../src/trace/update.ts";
+import {
+  latestOfEach,
+  MAX_NODES,
+  MAX_PUBLISHES,
+} from "../../src/trace/update.ts";
 import { parseUpdate } from "./parse_update.ts";
 
 /** The most characters of JSON kept for a script's nodes, and for its publishes. */
@@ -27,7 +31,13 @@ export class ScriptView {
   #nodesSize = 0;
   readonly #faulty = new Set<number>();
   #publishes: (Serialised & { topic: string })[] = [];
-  #summary = { run: "", time: 0, isReplay: false, nodeCount: 0, publishCount: 0 };
+  #summary = {
+    run: "",
+    time: 0,
+    isReplay: false,
+    nodeCount: 0,
+    publishCount: 0,
+  };
 
   constructor(readonly name: string) {}
 
@@ -60,7 +70,10 @@ export class ScriptView {
     for (const node of update.nodes) {
       const json = JSON.stringify(node);
       this.#remove(node.id);
-      if (this.#nodes.size >= MAX_NODES || this.#nodesSize + json.length > NODE_BUDGET) continue;
+      if (
+        this.#nodes.size >= MAX_NODES ||
+        this.#nodesSize + json.length > NODE_BUDGET
+      ) continue;
       this.#nodes.set(node.id, { version, json });
       this.#nodesSize += json.length;
       if (node.fault !== undefined) this.#faulty.add(node.id);
@@ -73,7 +86,10 @@ export class ScriptView {
     }
     for (let limit = MAX_PUBLISHES; update.publishes.length > 0; limit >>= 1) {
       this.#publishes = latestOfEach(this.#publishes, limit);
-      if (this.#publishes.reduce((sum, { json }) => sum + json.length, 0) <= PUBLISH_BUDGET) break;
+      if (
+        this.#publishes.reduce((sum, { json }) => sum + json.length, 0) <=
+          PUBLISH_BUDGET
+      ) break;
     }
   }
 
@@ -81,7 +97,11 @@ export class ScriptView {
   changesSince(since: number): string {
     const isWhole = since < this.#lastRemoval;
     const listOf = (items: Iterable<Serialised>, after: number): string =>
-      `[${[...items].filter(({ version }) => version > after).map(({ json }) => json)}]`;
+      `[${
+        [...items].filter(({ version }) => version > after).map(({ json }) =>
+          json
+        )
+      }]`;
     const summary = JSON.stringify({
       ...this.#summary,
       version: this.#version,
@@ -89,6 +109,8 @@ export class ScriptView {
       kept: this.#publishes.map(({ version }) => version),
     });
     const nodes = listOf(this.#nodes.values(), isWhole ? 0 : since);
-    return `{"summary":${summary},"nodes":${nodes},"publishes":${listOf(this.#publishes, since)}}`;
+    return `{"summary":${summary},"nodes":${nodes},"publishes":${
+      listOf(this.#publishes, since)
+    }}`;
   }
 }

@@ -42,7 +42,8 @@ const FILES = new Map<string, [type: string, text: string]>([
 const HEADERS = {
   "cache-control": "no-store",
   // With Trusted Types required, the browser refuses to parse any text as markup or code.
-  "content-security-policy": "default-src 'none'; script-src 'self'; style-src 'self'; " +
+  "content-security-policy":
+    "default-src 'none'; script-src 'self'; style-src 'self'; " +
     "connect-src 'self'; img-src data:; base-uri 'none'; form-action 'none'; " +
     "frame-ancestors 'none'; require-trusted-types-for 'script'",
   "cross-origin-resource-policy": "same-origin",
@@ -51,7 +52,11 @@ const HEADERS = {
 };
 
 function respond(status: number, type: string, body: string): Response {
-  const headers = { ...HEADERS, allow: "GET, HEAD", "content-type": `${type}; charset=utf-8` };
+  const headers = {
+    ...HEADERS,
+    allow: "GET, HEAD",
+    "content-type": `${type}; charset=utf-8`,
+  };
   return new Response(body, { status, headers });
 }
 
@@ -83,31 +88,55 @@ export function serveUi(): UiServer {
     const scripts = [...views].map(([id, { name, ending, faults }]) => (
       { id, name, ending, faults }
     ));
-    const host = JSON.stringify({ time: Date.now(), connection, scripts, shown });
-    return `{"host":${host},"changes":${views.get(shown)?.changesSince(since) ?? null}}`;
+    const host = JSON.stringify({
+      time: Date.now(),
+      connection,
+      scripts,
+      shown,
+    });
+    return `{"host":${host},"changes":${
+      views.get(shown)?.changesSince(since) ?? null
+    }}`;
   }
 
   function answer(request: Request): Response {
     if (!isOwn(request, server.addr.port)) {
-      return respond(403, "text/plain", "This page answers only at its own address.");
+      return respond(
+        403,
+        "text/plain",
+        "This page answers only at its own address.",
+      );
     }
     const { pathname, searchParams } = new URL(request.url);
     const [, given, ...rest] = pathname.split("/");
     if (!isSameSecret(given, token) || rest.length === 0) {
-      return respond(403, "text/plain", "Open the whole address that qth-yarp printed.");
+      return respond(
+        403,
+        "text/plain",
+        "Open the whole address that qth-yarp printed.",
+      );
     }
     if (request.method !== "GET" && request.method !== "HEAD") {
       return respond(405, "text/plain", "This page only reads.");
     }
     const name = rest.join("/");
-    if (name === "state") return respond(200, "application/json", stateFor(searchParams));
+    if (name === "state") {
+      return respond(200, "application/json", stateFor(searchParams));
+    }
     const file = FILES.get(name);
-    return file ? respond(200, ...file) : respond(404, "text/plain", "There is no such file.");
+    return file
+      ? respond(200, ...file)
+      : respond(404, "text/plain", "There is no such file.");
   }
 
   // Aborted and not shut down, which would wait for a browser that has stopped reading.
   const stopping = new AbortController();
-  const options = { hostname: "127.0.0.1", port: 0, signal: stopping.signal, onListen() {} };
+  const options = {
+    hostname: "127.0.0.1",
+    port: 0,
+    signal: stopping.signal,
+    onListen() {},
+  };
   const server: Deno.HttpServer<Deno.NetAddr> = Deno.serve(options, answer);
 
   return {
@@ -118,7 +147,8 @@ export function serveUi(): UiServer {
       views.set(id, view);
       return {
         update: (sent) => view.update(sent),
-        ended: (sentence) => void (view.ending = printable(sentence.slice(0, 500))),
+        ended: (sentence) =>
+          void (view.ending = printable(sentence.slice(0, 500))),
         remove: () => void views.delete(id),
       };
     },

@@ -12,7 +12,9 @@ export function element(tag, className, ...children) {
 
 export function svgElement(tag, attributes, ...children) {
   const made = document.createElementNS("http://www.w3.org/2000/svg", tag);
-  for (const [name, value] of Object.entries(attributes)) made.setAttribute(name, value);
+  for (const [name, value] of Object.entries(attributes)) {
+    made.setAttribute(name, value);
+  }
   made.append(...children);
   return made;
 }
@@ -39,12 +41,18 @@ export function durationText(milliseconds) {
   const s = Math.max(Math.ceil(milliseconds / 1000), 0);
   if (s < 60) return `${s}s`;
   const [d, h, m] = [s / 86400, s / 3600 % 24, s / 60 % 60].map(Math.floor);
-  const parts = d ? [`${d}d`, `${h}h`] : h ? [`${h}h`, `${m}m`] : [`${m}m`, `${s % 60}s`];
+  const parts = d
+    ? [`${d}d`, `${h}h`]
+    : h
+    ? [`${h}h`, `${m}m`]
+    : [`${m}m`, `${s % 60}s`];
   return parts.filter((part) => !part.startsWith("0")).join(" ");
 }
 
 /** Makes `target` the one of its group that Tab stops at. The arrow keys reach the others. */
 export function makeTabStop(group, target) {
-  for (const other of group.querySelectorAll("[tabindex='0']")) other.tabIndex = -1;
+  for (const other of group.querySelectorAll("[tabindex='0']")) {
+    other.tabIndex = -1;
+  }
   if (target) target.tabIndex = 0;
 }

@@ -9,11 +9,20 @@ const POLL_INTERVAL = 400;
 
 let host = { scripts: [], time: Date.now() };
 let isHostGone = false;
-let script = newScript(Number(new URLSearchParams(location.search).get("script")));
+let script = newScript(
+  Number(new URLSearchParams(location.search).get("script")),
+);
 
 function newScript(id) {
   const summary = { version: 0, nodeCount: 0, publishCount: 0 };
-  return { id, summary, nodes: new Map(), publishes: [], publish: undefined, nodeId: undefined };
+  return {
+    id,
+    summary,
+    nodes: new Map(),
+    publishes: [],
+    publish: undefined,
+    nodeId: undefined,
+  };
 }
 
 const listing = () => host.scripts.find(({ id }) => id === script.id);
@@ -25,7 +34,9 @@ function now() {
 }
 
 function statusOf() {
-  if (isHostGone) return ["bad", "qth-yarp has stopped. This is the last that it showed."];
+  if (isHostGone) {
+    return ["bad", "qth-yarp has stopped. This is the last that it showed."];
+  }
   const { isReplay } = script.summary;
   if (listing()?.ending) return [isReplay ? "" : "bad", listing().ending];
   if (isReplay) return ["", "A replay"];
@@ -37,8 +48,12 @@ function drawHeader() {
   const select = byId("scripts");
   select.length = host.scripts.length;
   for (const [i, { id, name, ending, faults }] of host.scripts.entries()) {
-    const notes = [ending && "ended", faults > 0 && counted(faults, "fault")].filter(Boolean);
-    setText(select[i], notes.length > 0 ? `${name} (${notes.join(", ")})` : name);
+    const notes = [ending && "ended", faults > 0 && counted(faults, "fault")]
+      .filter(Boolean);
+    setText(
+      select[i],
+      notes.length > 0 ? `${name} (${notes.join(", ")})` : name,
+    );
     select[i].value = id;
   }
   if (select.value !== `${script.id}`) select.value = script.id;
@@ -51,13 +66,20 @@ function drawHeader() {
 /** The chosen publish's part for each node. One from an earlier run has other nodes, and none. */
 function pathOf(publish) {
   if (!publish || publish.run !== script.summary.run) return undefined;
-  const steps = publish.rows.filter(({ depth }) => depth === 0).map(({ id }) => id);
+  const steps = publish.rows.filter(({ depth }) => depth === 0).map(({ id }) =>
+    id
+  );
   const lit = new Set([...steps, publish.id]);
   const contents = new Map([...publish.contents, [publish.id, publish.text]]);
-  const partOf = (id) => lit.has(id) ? "lit" : contents.has(id) ? "involved" : "dim";
+  const partOf = (id) =>
+    lit.has(id) ? "lit" : contents.has(id) ? "involved" : "dim";
   return {
     ids: [...contents.keys()],
-    pastOf: (id) => ({ part: partOf(id), text: contents.get(id), time: publish.time }),
+    pastOf: (id) => ({
+      part: partOf(id),
+      text: contents.get(id),
+      time: publish.time,
+    }),
   };
 }
 
@@ -67,14 +89,18 @@ function noticeOf(drawn, isCut, isFiltered, path) {
   if (publish) return "That publish is from before the script last started.";
   if (nodeCount === 0) return "No Value is bound to a topic yet.";
   const all = counted(nodeCount, "node");
-  const unsent = nodeCount > nodes.size ? ` Only ${counted(nodes.size, "node")} can be found.` : "";
+  const unsent = nodeCount > nodes.size
+    ? ` Only ${counted(nodes.size, "node")} can be found.`
+    : "";
   if (isCut) {
     return `Showing ${drawn} of ${all}: ${
       (nodeCount - drawn).toLocaleString("en")
     } are left out. ` +
       `Find a topic, or choose a publish, to see its part.${unsent}`;
   }
-  if (isFiltered) return `${drawn} of ${all} match, or are connected to a match.${unsent}`;
+  if (isFiltered) {
+    return `${drawn} of ${all} match, or are connected to a match.${unsent}`;
+  }
   const count = (test, noun, plural) => {
     const found = [...nodes.values()].filter(test).length;
     return found > 0 ? ` · ${counted(found, noun, plural)}` : "";
@@ -86,7 +112,8 @@ function noticeOf(drawn, isCut, isFiltered, path) {
 /** Draws everything. With `relists`, the list of publishes is renewed even while it is in use. */
 function draw(relists = false) {
   const wanted = byId("filter").value.trim().toLowerCase();
-  const has = (...texts) => texts.some((text) => text?.toLowerCase().includes(wanted));
+  const has = (...texts) =>
+    texts.some((text) => text?.toLowerCase().includes(wanted));
   const path = pathOf(script.publish);
   const matches = ({ name, kind, line }) => has(name, kind, line);
   const { chosen, isCut } = chooseNodes(script.nodes, matches, path?.ids ?? []);
@@ -106,10 +133,15 @@ function draw(relists = false) {
   const listed = script.publishes.filter(({ topic, rows }) =>
     has(topic, ...rows.map(({ words }) => words))
   );
-  drawPublishes(isPaused ? undefined : listed, script.publish, now(), choosePublish);
+  drawPublishes(
+    isPaused ? undefined : listed,
+    script.publish,
+    now(),
+    choosePublish,
+  );
   const total = script.summary.publishCount.toLocaleString("en");
   const count = listed.length < script.summary.publishCount
-    ? `${listed.length} of ${total}`
+    ? `${listed.length.toLocaleString("en")} of ${total}`
     : total;
   setText(byId("count"), isPaused ? `${count} · paused` : count);
 }
@@ -120,7 +152,12 @@ function choosePublish(publish) {
   draw();
   if (!pathOf(script.publish)) return;
   // The effect and then the cause, so that both are in view where both fit.
-  for (const id of [publish.id, publish.rows.find((row) => row.id !== undefined)?.id]) {
+  for (
+    const id of [
+      publish.id,
+      publish.rows.find((row) => row.id !== undefined)?.id,
+    ]
+  ) {
     boxOf(id)?.scrollIntoView({ block: "nearest", inline: "nearest" });
   }
 }
@@ -134,14 +171,18 @@ function takeChanges({ summary, nodes, publishes }) {
   if (summary.isWhole) script.nodes.clear();
   for (const node of nodes) script.nodes.set(node.id, node);
   const kept = new Set(summary.kept);
-  script.publishes = [...script.publishes.filter(({ key }) => kept.has(key)), ...publishes];
+  script.publishes = [
+    ...script.publishes.filter(({ key }) => kept.has(key)),
+    ...publishes,
+  ];
   script.summary = summary;
 }
 
 async function poll() {
   const asked = script;
   const query = `script=${asked.id}&since=${asked.summary.version}`;
-  const state = await fetch(`state?${query}`).then((answer) => answer.json()).catch(() => {});
+  const state = await fetch(`state?${query}`).then((answer) => answer.json())
+    .catch(() => {});
   // The user may have chosen another script meanwhile.
   setTimeout(poll, asked === script ? POLL_INTERVAL : 0);
   if (asked !== script) return;

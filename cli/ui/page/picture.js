@@ -34,9 +34,12 @@ function* reach(start, next) {
 export function chooseNodes(nodes, matches, first) {
   const all = [...nodes.values()].sort((a, b) => a.id - b.id);
   const dependents = new Map(all.map((node) => [node.id, []]));
-  for (const node of all) for (const id of node.inputs) dependents.get(id)?.push(node);
+  for (const node of all) {
+    for (const id of node.inputs) dependents.get(id)?.push(node);
+  }
   const inputsOf = (node) => node.inputs.flatMap((id) => nodes.get(id) ?? []);
-  const rank = (node) => node.fault !== undefined ? 0 : node.role === "writes" ? 1 : 2;
+  const rank = (node) =>
+    node.fault !== undefined ? 0 : node.role === "writes" ? 1 : 2;
   const chosen = new Set(first.flatMap((id) => nodes.get(id) ?? []));
   let edges = 0;
   for (const seed of all.filter(matches).sort((a, b) => rank(a) - rank(b))) {
@@ -46,7 +49,9 @@ export function chooseNodes(nodes, matches, first) {
         edges += [...inputsOf(node), ...dependents.get(node.id)].filter((n) =>
           chosen.has(n)
         ).length;
-        if (chosen.size >= MAX_BOXES || edges > MAX_EDGES) return { chosen, isCut: true };
+        if (chosen.size >= MAX_BOXES || edges > MAX_EDGES) {
+          return { chosen, isCut: true };
+        }
         chosen.add(node);
       }
     }
@@ -61,7 +66,10 @@ export function chooseNodes(nodes, matches, first) {
 function connectedGroups(nodes) {
   const byNumber = new Map(nodes.map((node) => [node.id, node]));
   const edges = nodes.flatMap(({ id, inputs }) =>
-    inputs.filter((from) => byNumber.has(from)).map((from) => ({ from, to: id }))
+    inputs.filter((from) => byNumber.has(from)).map((from) => ({
+      from,
+      to: id,
+    }))
   );
   const neighbours = new Map(nodes.map((node) => [node.id, []]));
   const shared = new Set();
@@ -75,15 +83,27 @@ function connectedGroups(nodes) {
   const groupOf = new Map();
   for (const { id } of nodes) {
     if (groupOf.has(id)) continue;
-    for (const member of reach(id, (each) => neighbours.get(each))) groupOf.set(member, id);
+    for (const member of reach(id, (each) => neighbours.get(each))) {
+      groupOf.set(member, id);
+    }
   }
-  return [...Map.groupBy(nodes, ({ id }) => groupOf.get(id)).values()].flatMap((group) => {
-    const used = new Set(group.flatMap(({ inputs }) => inputs).filter((id) => shared.has(id)));
-    if (group.length === 1 && shared.has(group[0].id) && used.size === 0) return [];
-    for (const { id } of group) used.delete(id);
-    const copies = [...used].map((id) => ({ ...byNumber.get(id), inputs: [], isCopy: true }));
-    return [[...group, ...copies]];
-  });
+  return [...Map.groupBy(nodes, ({ id }) => groupOf.get(id)).values()].flatMap(
+    (group) => {
+      const used = new Set(
+        group.flatMap(({ inputs }) => inputs).filter((id) => shared.has(id)),
+      );
+      if (
+        group.length === 1 && shared.has(group[0].id) && used.size === 0
+      ) return [];
+      for (const { id } of group) used.delete(id);
+      const copies = [...used].map((id) => ({
+        ...byNumber.get(id),
+        inputs: [],
+        isCopy: true,
+      }));
+      return [[...group, ...copies]];
+    },
+  );
 }
 
 /** A curve from the right of one box to the left of another, by way of dagre's bends. */
@@ -91,7 +111,11 @@ function edgePath(from, to, points) {
   const start = { x: from.x + from.width / 2, y: from.y };
   const end = { x: to.x - to.width / 2 - 5, y: to.y };
   // Every second inner point lies in a column of boxes that the edge has to pass.
-  const stops = [start, ...points.slice(1, -1).filter((_, i) => i % 2 === 1), end];
+  const stops = [
+    start,
+    ...points.slice(1, -1).filter((_, i) => i % 2 === 1),
+    end,
+  ];
   const curves = stops.slice(1).map(({ x, y }, i) => {
     const middle = (stops[i].x + x) / 2;
     return `C${middle} ${stops[i].y} ${middle} ${y} ${x} ${y}`;
@@ -100,8 +124,15 @@ function edgePath(from, to, points) {
 }
 
 function drawPart(nodes) {
-  const graph = new Graph().setGraph({ rankdir: "LR", nodesep: 14, ranksep: 36, edgesep: 10 });
-  for (const node of nodes) graph.setNode(node.id, { width: boxWidth(node), height: BOX_HEIGHT });
+  const graph = new Graph().setGraph({
+    rankdir: "LR",
+    nodesep: 14,
+    ranksep: 36,
+    edgesep: 10,
+  });
+  for (const node of nodes) {
+    graph.setNode(node.id, { width: boxWidth(node), height: BOX_HEIGHT });
+  }
   for (const { id, inputs } of nodes) {
     for (const input of inputs) {
       if (input !== id && graph.hasNode(input)) graph.setEdge(input, id, {});
@@ -117,7 +148,9 @@ function drawPart(nodes) {
     const { x, y, width, height } = graph.node(node.id);
     const box = newBox(node);
     const place = { left: x - width / 2, top: y - height / 2, width, height };
-    for (const [name, pixels] of Object.entries(place)) box.style[name] = `${pixels}px`;
+    for (const [name, pixels] of Object.entries(place)) {
+      box.style[name] = `${pixels}px`;
+    }
     return [node.id, box];
   }));
   const lines = svgElement(
@@ -125,7 +158,12 @@ function drawPart(nodes) {
     { class: "edges", width, height, "aria-hidden": true },
     ...edges.map(({ path }) => path),
   );
-  return { root: element("div", "part", lines, ...boxes.values()), width, boxes, edges };
+  return {
+    root: element("div", "part", lines, ...boxes.values()),
+    width,
+    boxes,
+    edges,
+  };
 }
 
 /** Draws the nodes. `pastOf` gives a node's part in the chosen publish, if one is chosen. */
@@ -134,9 +172,13 @@ export function drawPicture(chosen, now, pastOf, selectedId) {
   const nodes = [...chosen].sort((a, b) => a.id - b.id);
   parts = new Map(
     connectedGroups(nodes).map((group) => {
-      const key = JSON.stringify(group.map((n) => [n.id, n.role, n.name, n.kind, n.inputs]));
+      const key = JSON.stringify(
+        group.map((n) => [n.id, n.role, n.name, n.kind, n.inputs]),
+      );
       const part = parts.get(key) ?? drawPart(group);
-      const isInvolved = group.some(({ id, isCopy }) => !isCopy && pastOf?.(id).part !== "dim");
+      const isInvolved = group.some(({ id, isCopy }) =>
+        !isCopy && pastOf?.(id).part !== "dim"
+      );
       for (const node of group) {
         const box = part.boxes.get(node.id);
         const past = pastOf?.(node.id);
@@ -145,24 +187,33 @@ export function drawPicture(chosen, now, pastOf, selectedId) {
       }
       for (const { from, to, path } of part.edges) {
         const ends = [from, to].map((id) => pastOf?.(id).part);
-        path.setAttribute("class", ["dim", "involved", "lit"].find((p) => ends.includes(p)) ?? "");
+        path.setAttribute(
+          "class",
+          ["dim", "involved", "lit"].find((p) => ends.includes(p)) ?? "",
+        );
       }
       return [key, part];
     }),
   );
   const after = [...parts.values()];
-  if (after.length === before.length && after.every((part, i) => part === before[i])) return;
+  if (
+    after.length === before.length &&
+    after.every((part, i) => part === before[i])
+  ) return;
   const focused = picture.querySelector(":focus");
   picture.replaceChildren(...after.map(({ root }) => root));
   makeTabStop(picture, picture.querySelector(".box"));
-  if (focused) (focused.isConnected ? focused : boxOf(focused.dataset.id))?.focus();
+  if (focused) {
+    (focused.isConnected ? focused : boxOf(focused.dataset.id))?.focus();
+  }
   applyZoom();
 }
 
 /** A box of the node: of its copies, one that is not dimmed. */
 export function boxOf(id) {
   const selector = `[data-id="${Number(id)}"]`;
-  return picture.querySelector(`${selector}:not(.dim)`) ?? picture.querySelector(selector);
+  return picture.querySelector(`${selector}:not(.dim)`) ??
+    picture.querySelector(selector);
 }
 
 function fittingZoom() {
@@ -184,14 +235,22 @@ byId("larger").onclick = () => zoomTo(picture.style.zoom * 1.25);
 byId("fit").onclick = () => zoomTo(fittingZoom());
 addEventListener("resize", applyZoom);
 
-const ARROWS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1] };
+const ARROWS = {
+  ArrowLeft: [-1, 0],
+  ArrowRight: [1, 0],
+  ArrowUp: [0, -1],
+  ArrowDown: [0, 1],
+};
 
 function centreOf(box) {
   const { x, y, width, height } = box.getBoundingClientRect();
   return [x + width / 2, y + height / 2];
 }
 
-picture.addEventListener("focusin", ({ target }) => makeTabStop(picture, target));
+picture.addEventListener(
+  "focusin",
+  ({ target }) => makeTabStop(picture, target),
+);
 picture.addEventListener("keydown", (event) => {
   if (!Object.hasOwn(ARROWS, event.key)) return;
   event.preventDefault();

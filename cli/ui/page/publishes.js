@@ -8,10 +8,22 @@ let items = new Map();
 
 function explanationOf(publish, now) {
   const { verb, topic, text, line } = publish;
-  const rows = [...publish.rows, { depth: 0, words: `${verb} ${topic} ${text}`, line }];
+  const rows = [...publish.rows, {
+    depth: 0,
+    words: `${verb} ${topic} ${text}`,
+    line,
+  }];
   const lines = rows.map(({ depth, words, time, line }) => {
-    const place = [time !== undefined && timeText(time, now), line].filter(Boolean).join(" · ");
-    return element("li", `depth-${depth}`, words, " ", element("small", "", place));
+    const place = [time !== undefined && timeText(time, now), line].filter(
+      Boolean,
+    ).join(" · ");
+    return element(
+      "li",
+      `depth-${depth}`,
+      words,
+      " ",
+      element("small", "", place),
+    );
   });
   return element("ol", "explanation", ...lines);
 }
@@ -40,20 +52,28 @@ export function drawPublishes(publishes, chosen, now, choose) {
   if (publishes !== undefined) {
     const before = items;
     items = new Map(
-      publishes.map((each) => [each, before.get(each) ?? newItem(each, now, choose)]),
+      publishes.map((
+        each,
+      ) => [each, before.get(each) ?? newItem(each, now, choose)]),
     );
-    for (const [publish, item] of before) if (!items.has(publish)) item.remove();
+    for (const [publish, item] of before) {
+      if (!items.has(publish)) item.remove();
+    }
     let next = null;
     for (const item of items.values()) {
       if (!item.isConnected) list.insertBefore(item, next);
       next = item;
     }
-    if (!list.contains(document.activeElement)) makeTabStop(list, next?.firstChild);
+    if (!list.contains(document.activeElement)) {
+      makeTabStop(list, next?.firstChild);
+    }
   }
   for (const [publish, item] of items) {
     item.firstChild.ariaExpanded = publish === chosen;
     if (publish !== chosen) item.children[1]?.remove();
-    else if (item.children.length === 1) item.append(explanationOf(publish, now));
+    else if (item.children.length === 1) {
+      item.append(explanationOf(publish, now));
+    }
   }
 }
 
