@@ -80,20 +80,19 @@ type IsMatch<Topic, Filter> = Filter extends "#" ? true
   : Filter extends "+" | Topic ? true
   : false;
 
-/** The listed topics that a filter matches, or that a template such as `hall/${string}` can be. */
+/** The listed topics that a filter matches. */
 type Matching<Filter, Each = SingleTopic> = Filter extends keyof Topics ? Filter
   : Filter extends Wildcard
     ? Each extends unknown ? IsMatch<Each, Filter> extends true ? Each : never : never
-  : Extract<Each, Filter>;
+  : never;
 
 /** Whether a type stands for many strings, as `string`, a template and {@linkcode Unlisted} do. */
 type IsComputed<Text> = Text extends object ? true
   : Record<never, never> extends Record<Text & PropertyKey, true> ? true
   : false;
 
-type Readable<Topic> = Topic extends keyof Topics | object ? Topic
-  : string extends Topic ? Topic
-  : [IsComputed<Topic>, Topic] extends [true, Wildcard] ? Topic
+type Readable<Topic> = Topic extends keyof Topics ? Topic
+  : IsComputed<Topic> extends true ? Topic
   : IfNever<Matching<Topic>, KnownTopic, Topic>;
 
 type IsText<Topic> = Topic extends keyof Topics
@@ -114,7 +113,9 @@ export type TopicToDecode<Topic, Options = unknown> = IfListed<
 
 /** The topic or filter of a binding that reads JSON. */
 export type TopicToRead<Topic> = IfListed<
-  true extends IsText<Topic> ? NeedsCodec<Topic> : TopicToDecode<Topic>,
+  string extends Topic ? Topic
+    : true extends IsText<Topic> ? NeedsCodec<Topic>
+    : TopicToDecode<Topic>,
   string
 >;
 
