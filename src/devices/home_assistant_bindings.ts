@@ -62,7 +62,7 @@ export function entityBindings(qthClient: Client, discoveryPrefix: string): Enti
   function complain(topic: string, outcome: string, cause: unknown): void {
     const message = `${quote(topic)} ${outcome}: ${messageOf(cause)}.`;
     coreOf(qthClient).tally.report(
-      `entity ${topic}`,
+      `${topic} ${outcome}`,
       new Fault("bad-entity-state", message, { cause }),
     );
   }

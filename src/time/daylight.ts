@@ -6,6 +6,9 @@ import type { Occurrences, Timetable } from "./wall_values.ts";
 const SECOND = 1000;
 const MINUTE = 60_000;
 
+/** An altitude, named by the time of the evening at which the sun has it. */
+export type AltitudeLimit = "sunset" | "dusk";
+
 /** The sun's course at one place, against one altitude. */
 export interface Daylight {
   /** Whether the sun is above that altitude, or for `false` whether it is below. */
@@ -22,7 +25,7 @@ export interface Daylight {
 export function daylight(
   latitude: number,
   longitude: number,
-  limit: "sunset" | "dusk",
+  limit: AltitudeLimit,
   offset: number,
 ): Daylight {
   // The altitude that SunCalc itself gives at its sunset or dusk, refraction included.

@@ -1,9 +1,9 @@
 import { getPosition } from "suncalc";
 import type { EventValue } from "../value/event_value.ts";
 import { quote } from "../value/printable.ts";
-import { type Handle, scope } from "../value/scope.ts";
+import { disposeAll, type Handle, handle, type Owner, scope, swapOwner } from "../value/scope.ts";
 import type { Value } from "../value/value.ts";
-import { type Daylight, daylight } from "./daylight.ts";
+import { type AltitudeLimit, type Daylight, daylight } from "./daylight.ts";
 import { type LiveDuration, milliseconds } from "./duration.ts";
 import { now } from "./now.ts";
 import { checkOptionNames } from "./option_names.ts";
@@ -39,6 +39,17 @@ export interface SunOptions {
    */
   offset?: LiveDuration;
 }
+
+/** Each boolean, and whether it is true above its limit or below. */
+const STATES = [["isUp", "sunset", true], ["isDark", "dusk", false]] as const;
+
+/** Each event, and whether the sun is then crossing its limit upwards. */
+const EVENTS = [
+  ["dawn", "dusk", true],
+  ["sunrise", "sunset", true],
+  ["sunset", "sunset", false],
+  ["dusk", "dusk", false],
+] as const;
 
 function parseOffset(offset: unknown, what: string): number {
   const bad = (cause?: unknown): RangeError =>
@@ -95,30 +106,49 @@ export function sun(latitude: number, longitude: number, options: SunOptions = {
   checkDegrees(longitude, "longitude", 180);
   checkOptionNames(options, ["offset"], "sun");
   const zone = timeZone(undefined, "sun");
-  const { result, dispose } = scope(() => {
-    const offsets = setting(options.offset ?? 0, "The offset of sun", parseOffset);
-    const member = <P>(
-      name: keyof Sun & string,
-      limit: "sunset" | "dusk",
-      pick: (light: Daylight) => P,
-    ): WallPlan<number, P> => ({
-      name: `sun.${name}`,
-      details: [latitude, longitude, options.offset],
-      settings: () => [offsets],
-      plan: (offset) => pick(daylight(latitude, longitude, limit, offset)),
-    });
-    const position = now("1m", "UTC")
-      .map((time) => getPosition(new Date(time.epochMilliseconds), latitude, longitude));
-    return {
-      isUp: wallState(member("isUp", "sunset", (light) => light.spells(true))),
-      isDark: wallState(member("isDark", "dusk", (light) => light.spells(false))),
-      dawn: wallEvent(zone, member("dawn", "dusk", (light) => light.crossings(true))),
-      sunrise: wallEvent(zone, member("sunrise", "sunset", (light) => light.crossings(true))),
-      sunset: wallEvent(zone, member("sunset", "sunset", (light) => light.crossings(false))),
-      dusk: wallEvent(zone, member("dusk", "dusk", (light) => light.crossings(false))),
-      altitude: position.map(({ altitude }) => altitude),
-      azimuth: position.map(({ azimuth }) => azimuth),
+  const { result: offsets, dispose } = scope(() =>
+    setting(options.offset ?? 0, "The offset of sun", parseOffset)
+  );
+  const owned: Owner = [{ dispose }];
+  const sky = handle(() => disposeAll(owned));
+
+  /** Adds a member that is made on first use, so one that is never used has no timer or memory. */
+  const define = <K extends keyof Sun>(name: K, make: () => Sun[K]): void => {
+    let made: Sun[K] | undefined;
+    const get = (): Sun[K] => {
+      if (made !== undefined) return made;
+      const isDisposed = owned.length === 0;
+      const outer = swapOwner(owned);
+      try {
+        return made = make();
+      } finally {
+        swapOwner(outer);
+        if (isDisposed) disposeAll(owned);
+      }
     };
+    Object.defineProperty(sky, name, { get, enumerable: true });
+  };
+  const planOf = <P>(
+    name: string,
+    limit: AltitudeLimit,
+    pick: (light: Daylight) => P,
+  ): WallPlan<number, P> => ({
+    name: `sun.${name}`,
+    details: [latitude, longitude, options.offset],
+    settings: () => [offsets],
+    plan: (offset) => pick(daylight(latitude, longitude, limit, offset)),
   });
-  return { ...result, dispose, [Symbol.dispose]: dispose };
+
+  for (const [name, limit, above] of STATES) {
+    define(name, () => wallState(planOf(name, limit, (light) => light.spells(above))));
+  }
+  for (const [name, limit, upwards] of EVENTS) {
+    define(name, () => wallEvent(zone, planOf(name, limit, (light) => light.crossings(upwards))));
+  }
+  for (const name of ["altitude", "azimuth"] as const) {
+    define(name, () =>
+      now("1m", "UTC")
+        .map((time) => getPosition(new Date(time.epochMilliseconds), latitude, longitude)[name]));
+  }
+  return sky as Sun;
 }

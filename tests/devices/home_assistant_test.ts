@@ -5,6 +5,7 @@ import {
   getProperty,
   type Harness,
   homeAssistant,
+  keepState,
   NoValue,
   risingEdge,
   sendEvent,
@@ -217,4 +218,37 @@ Deno.test("what Home Assistant would drop without a word is refused at once", as
     [() => den.select("A", ["eco", "none"]), /needs a list/],
   ];
   for (const [make, message] of refused) assert.throws(make, message);
+});
+
+Deno.test("with kept state, controls and events outlive a broker that forgets as well", async () => {
+  await using home = testHarness();
+  const start = (max?: number) => {
+    keepState("den.state");
+    const made = controls(max);
+    made.den.sensor("Last", watchEvent("caller"));
+    return made;
+  };
+  const forget = async () => {
+    await home.stop();
+    for (const entity of ["switch/auto", "number/target", "select/mode", "sensor/last"]) {
+      await home.setProperty(`qth-yarp/den/${entity}`, Empty);
+    }
+  };
+  const { mode } = start();
+  await command(home, "switch/auto", "OFF");
+  await command(home, "number/target", "24");
+  await home.sendEvent("caller", "post");
+  mode.value = "away";
+  await forget();
+
+  const again = start();
+  await home.advance(0);
+  assert.deepEqual([again.auto.value, again.target.value, again.mode.value], [false, 24, "away"]);
+  assert.deepEqual(states(home, "switch/auto"), ["ON", "OFF", "OFF"]);
+  assert.deepEqual(states(home, "sensor/last"), ["None", "post", "post"]);
+  await forget();
+
+  const narrowed = start(22);
+  await assert.rejects(home.advance(0), /starts again from 20/);
+  assert.deepEqual([narrowed.target.value, states(home, "number/target").at(-1)], [20, "20"]);
 });

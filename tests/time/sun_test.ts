@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { type Sun, sun, Value } from "../../mod.ts";
+import { computed, scope, type Sun, sun, Value } from "../../mod.ts";
 import * as fc from "fast-check";
 import { getPosition, getTimes } from "suncalc";
 import { daylight } from "../../src/time/daylight.ts";
@@ -139,4 +139,17 @@ Deno.test("a place that is not on Earth is refused", () => {
   for (const offset of ["--5m", "soon", "2d", NaN, true]) {
     assert.throws(() => sun(0, 0, { offset } as never), /offset of sun must be a duration/);
   }
+});
+
+Deno.test("a member belongs to its sun, wherever and whenever it is first used", () => {
+  using clock = virtualTime("2026-01-01T15:00Z");
+  const sky = sun(...LONDON);
+  assert.equal(clock.pending, 0);
+  scope(() => sky.isUp).dispose();
+  const isTwilight = computed((get) => !get(sky.isUp) && !get(sky.isDark));
+  const log = clock.log(isTwilight);
+  clock.advance(3 * HOUR);
+  assert.deepEqual(log.map((line) => line.split(" ")[1]), ["true", "false"]);
+  sky.dispose();
+  assert.deepEqual([typeof sky.altitude.value, clock.pending], ["number", 0]);
 });
