@@ -19,7 +19,7 @@ const RELAYS: Record<string, (options: SpawnOptions) => Child> = {
 };
 
 /** Starts relays on a broker of their own, and hands over once `count` have answered. */
-async function withRelays<T>(
+export async function withRelays<T>(
   start: (options: SpawnOptions) => Child,
   count: number,
   use: (load: Awaited<ReturnType<typeof startLoad>>, child: Child, startUp: number) => Promise<T>,

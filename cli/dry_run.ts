@@ -4,7 +4,7 @@ import { Router } from "../src/mqtt/topics.ts";
 import type { Connector, Outgoing, TransportListener } from "../src/mqtt/transport.ts";
 import { printable } from "../src/value/printable.ts";
 
-interface Route {
+interface DrySubscription {
   readonly id: number;
   readonly filter: string;
   readonly listener: TransportListener;
@@ -27,7 +27,7 @@ export function dryRun(
   connect: Connector,
   show: (message: Outgoing, clientId: string) => void,
 ): Connector {
-  const router = new Router<Route>();
+  const router = new Router<DrySubscription>();
 
   function echo({ topic, payload }: Outgoing): void {
     for (const [listener, routes] of Map.groupBy(router.match(topic), (route) => route.listener)) {
@@ -35,21 +35,23 @@ export function dryRun(
     }
   }
 
-  return ({ clientId, options }, listener) => {
-    const routes = new Map<number, Route>();
+  return ({ clientId, options, qos }, listener) => {
+    const routes = new Map<number, DrySubscription>();
     // The real client may be running, and a second connection with its id would throw it off.
     const ownId = `${clientId}-dry-${crypto.randomUUID().slice(0, 8)}`;
-    const transport = connect({ clientId: ownId, options, silent: true }, {
+    const transport = connect({ clientId: ownId, options, qos, silent: true }, {
       connected: () => listener.connected(),
       disconnected: () => listener.disconnected(),
       synced: (ids) => listener.synced(ids),
       refused: (id, reason) => listener.refused(id, reason),
+      incomplete: listener.incomplete?.bind(listener),
+      dropped: listener.dropped?.bind(listener),
       message(message, ids) {
         const wanted = message.retain ? ids.filter((id) => !routes.get(id)?.liveOnly) : ids;
         if (wanted.length > 0) listener.message(message, wanted);
       },
     });
-    const forget = (route: Route): void => {
+    const forget = (route: DrySubscription): void => {
       routes.delete(route.id);
       router.delete(route.filter, route);
     };

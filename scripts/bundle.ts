@@ -2,7 +2,7 @@
 
 import { readdirSync } from "node:fs";
 import { join, relative } from "node:path";
-import { MAIN, ROOT, run, WORKERS } from "./build.ts";
+import { CHILD_ENTRIES, MAIN, ROOT, run } from "./build.ts";
 
 interface Package {
   name: string;
@@ -48,8 +48,8 @@ export async function bundle(folder: string): Promise<void> {
   // Split, so that a command loads only its own code. A sandbox may read just its one file.
   await run(Deno.execPath(), [...common, "--code-splitting", "--outdir", folder, MAIN]);
   // The host holds the connection, so a sandbox never loads MQTT.js, which would triple its code.
-  const workers = ["--external=mqtt", "--external=npm:mqtt*", ...WORKERS];
-  await run(Deno.execPath(), [...common, "--outdir", join(folder, "sandbox/worker"), ...workers]);
+  const entries = ["--external=mqtt", "--external=npm:mqtt*", ...CHILD_ENTRIES];
+  await run(Deno.execPath(), [...common, "--outdir", join(folder, "sandbox/child"), ...entries]);
   const packages = await packagesUsed();
   for (const name of readdirSync(folder, { recursive: true, encoding: "utf8" })) {
     if (name.endsWith(".js")) relabel(join(folder, name), packages);

@@ -1,6 +1,6 @@
 /** `deno task compile [flags of deno compile]`: builds the standalone `qth-yarp`. */
 
-import { MAIN, run, WORKERS } from "./build.ts";
+import { CHILD_ENTRIES, MAIN, run } from "./build.ts";
 
 const namesOutput = Deno.args.some((word) => /^(-o|--output(=|$))/.test(word));
 
@@ -9,7 +9,7 @@ await run(Deno.execPath(), [
   "--allow-all",
   "--no-prompt",
   "--exclude-unused-npm",
-  ...WORKERS.map((entry) => `--include=${entry}`),
+  ...CHILD_ENTRIES.map((entry) => `--include=${entry}`),
   ...namesOutput ? [] : ["--output=dist/qth-yarp"],
   ...Deno.args,
   MAIN,

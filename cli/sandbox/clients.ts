@@ -1,13 +1,13 @@
 /** What a script may decide about its own clients. */
 
-import { suffixOf } from "../../src/qth/client_id.ts";
+import { suffixOf } from "../../src/mqtt/client_id.ts";
 import { CLIENTS_PREFIX } from "../../src/qth/meta_topics.ts";
 import type { ConnectionOptions } from "../../src/mqtt/transport.ts";
 import { quote } from "../../src/value/printable.ts";
 import { MAX_CLIENTS, type TopicGrants } from "./protocol.ts";
 import { flagFor, mayPublish } from "./topic_grants.ts";
 
-const TUNING = ["keepalive", "willDelay", "sessionExpiry", "queueLimit"];
+const TUNING = ["keepalive", "willDelay", "sessionExpiry", "queueLimit", "qos"];
 
 function isIssued(clientId: string, idSeed: number): boolean {
   const suffix = suffixOf(clientId);

@@ -3,7 +3,7 @@
 import { dirname } from "node:path";
 
 /** An editor saves in several steps, and the file is whole only after the last. */
-const QUIET = 150;
+const QUIET = 100;
 const MAX_FILES = 10_000;
 
 export interface FileWatch extends Disposable {
@@ -16,8 +16,14 @@ export interface FileWatch extends Disposable {
   reset(): void;
 }
 
-/** `warn` is told of a folder that cannot be watched. */
-export function watchFiles(warn: (folder: string, thrown: unknown) => void): FileWatch {
+/**
+ * `touched` is told of each step of a save, before it is known to be over. `warn` is told of a folder
+ * that cannot be watched.
+ */
+export function watchFiles(
+  touched: () => void,
+  warn: (folder: string, thrown: unknown) => void,
+): FileWatch {
   const files = new Set<string>();
   // Folders are watched, because saving by rename leaves a watch on the file itself behind.
   const folders = new Map<string, Deno.FsWatcher>();
@@ -32,6 +38,7 @@ export function watchFiles(warn: (folder: string, thrown: unknown) => void): Fil
       if (!isGone && (kind === "access" || !paths.some((path) => files.has(path)))) continue;
       clearTimeout(timer);
       timer = setTimeout(() => save.resolve(), QUIET);
+      touched();
       // A folder that takes this one's place needs a watcher of its own.
       if (isGone) return void folders.delete(folder);
     }

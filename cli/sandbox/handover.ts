@@ -4,35 +4,51 @@
  * alone, and is kept for the old version in case the load fails. So one of the two acts on each.
  */
 
-import { sameBytes } from "../../src/qth/payload.ts";
-import type { TopicEntry } from "../../src/qth/registration.ts";
+import { encodeText, sameBytes } from "../../src/qth/payload.ts";
+import {
+  formatRegistration,
+  type ParsedEntry,
+  parseRegistration,
+} from "../../src/qth/registration.ts";
 import { CLIENTS_PREFIX } from "../../src/qth/meta_topics.ts";
-import { type Connector, type Outgoing, PublishError } from "../../src/mqtt/transport.ts";
+import {
+  type Connector,
+  type Outgoing,
+  PublishError,
+  type Session,
+} from "../../src/mqtt/transport.ts";
 import { quote } from "../../src/value/printable.ts";
-import { readRegistration, writeRegistration } from "./registrations.ts";
-import { SharedLink, type Side, type Standing } from "./shared_link.ts";
-import { OVERHEAD } from "./switchboard.ts";
+import { SharedConnection, type VersionClient, type VersionStatus } from "./shared_connection.ts";
+import { OVERHEAD } from "./script_transports.ts";
 
 const MAX_HELD_BYTES = 64 * 1024 * 1024;
 
-interface Held {
-  readonly side: Side;
+interface HeldWrite {
+  readonly side: VersionClient;
   message: Outgoing;
 }
 
 /** One version's view of the broker. */
-export interface Version extends Standing {
+export interface ScriptVersion extends VersionStatus {
   readonly connect: Connector;
-  readonly sides: Set<Side>;
-  readonly held: Held[];
+  readonly sides: Set<VersionClient>;
+  readonly held: HeldWrite[];
 }
 
-function registers({ side, message }: Held): boolean {
+function registers({ side, message }: HeldWrite): boolean {
   return message.topic === CLIENTS_PREFIX + side.link.clientId && message.payload.length > 0;
 }
 
+/**
+ * Two versions share a connection only if they ask for the same will, since that is fixed when it is
+ * made. A registered client's will has its id in it. Any other client's id means nothing to anyone.
+ */
+function keyOf({ clientId, willTopic, willPayload }: Session): string {
+  return JSON.stringify(willTopic === undefined ? clientId : [willTopic, willPayload]);
+}
+
 export class Handover {
-  readonly #links = new Map<string, SharedLink>();
+  readonly #links = new Map<string, SharedConnection>();
   readonly #closing = new Set<Promise<void>>();
 
   constructor(private readonly connect: Connector) {}
@@ -43,9 +59,9 @@ export class Handover {
   }
 
   /** A version that is live at once, or else loads beside the live one. */
-  begin(state: "live" | "loading"): Version {
+  begin(state: "live" | "loading"): ScriptVersion {
     let heldBytes = 0;
-    const hold = (side: Side, message: Outgoing): Promise<void> => {
+    const hold = (side: VersionClient, message: Outgoing): Promise<void> => {
       heldBytes += OVERHEAD + message.topic.length + message.payload.length;
       if (heldBytes > MAX_HELD_BYTES) {
         const text = `Nothing was published to ${quote(message.topic)}: a version that is ` +
@@ -60,8 +76,7 @@ export class Handover {
       return Promise.resolve();
     };
     const connect: Connector = (session, listener) => {
-      const link = this.#links.get(session.clientId) ?? new SharedLink(this.connect, session);
-      this.#links.set(session.clientId, link);
+      const link = this.#connectionFor(session);
       const side = link.join(version, listener);
       version.sides.add(side);
       return {
@@ -77,15 +92,15 @@ export class Handover {
         },
       };
     };
-    const version: Version = { state, missed: [], connect, sides: new Set(), held: [] };
+    const version: ScriptVersion = { state, missed: [], connect, sides: new Set(), held: [] };
     return version;
   }
 
   /** Ends `old` without a trace on the broker, and sends what `next` has written. */
-  commit(old: Version, next: Version, report: (thrown: unknown) => void): void {
-    const entries = new Map<string, TopicEntry>(
+  commit(old: ScriptVersion, next: ScriptVersion, report: (thrown: unknown) => void): void {
+    const entries = new Map<string, ParsedEntry>(
       next.held.filter(registers).flatMap((held) => [
-        ...readRegistration(held.message.payload).topics,
+        ...parseRegistration(held.message.payload).topics,
       ]),
     );
     const unchanged = new Map([...old.sides].flatMap(({ link }) => [...link.written]));
@@ -107,7 +122,7 @@ export class Handover {
   }
 
   /** Forgets `next` and all it wrote, and gives `old` what it missed. */
-  abandon(old: Version, next: Version): void {
+  abandon(old: ScriptVersion, next: ScriptVersion): void {
     next.state = "gone";
     for (const side of next.sides) this.#leave(next, side);
     old.state = "live";
@@ -120,19 +135,34 @@ export class Handover {
     await Promise.all(this.#closing);
   }
 
+  #connectionFor(session: Session): SharedConnection {
+    const shared = this.#links.get(keyOf(session));
+    if (shared) return shared;
+    // A second connection with the same id would throw the first one off.
+    const isTaken = [...this.#links.values()].some((link) => link.clientId === session.clientId);
+    const clientId = session.clientId + (isTaken ? `-${crypto.randomUUID().slice(0, 8)}` : "");
+    const link = new SharedConnection(this.connect, { ...session, clientId });
+    this.#links.set(keyOf(link.session), link);
+    return link;
+  }
+
   /** The new version has no such client. The registrar must spare the topics that it took over. */
-  #unregister(link: SharedLink, takenOver: Map<string, TopicEntry>): void {
+  #unregister(link: SharedConnection, takenOver: Map<string, ParsedEntry>): void {
+    const { willTopic: topic, willPayload, qos = 2 } = link.session;
+    if (topic === undefined) return;
     const { description, topics } = link.registration;
     const left = new Map([...topics].filter(([topic]) => !takenOver.has(topic)));
-    const topic = CLIENTS_PREFIX + link.clientId;
-    for (const payload of [writeRegistration({ description, topics: left }), new Uint8Array(0)]) {
-      link.publish({ topic, payload, retain: true, qos: 2 }).catch(() => {}); // The will follows.
+    const payloads = willPayload === undefined
+      ? [formatRegistration({ description, topics: left })]
+      : [];
+    for (const payload of [...payloads, encodeText(willPayload ?? "")]) {
+      link.publish({ topic, payload, retain: true, qos }).catch(() => {}); // The will follows.
     }
   }
 
-  async #leave(version: Version, side: Side): Promise<void> {
+  async #leave(version: ScriptVersion, side: VersionClient): Promise<void> {
     if (!version.sides.delete(side) || side.link.leave(side) > 0) return;
-    this.#links.delete(side.link.clientId);
+    this.#links.delete(keyOf(side.link.session));
     const closing = side.link.close();
     this.#closing.add(closing);
     await closing;

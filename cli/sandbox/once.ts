@@ -3,7 +3,7 @@
 import { Router } from "../../src/mqtt/topics.ts";
 import { CLIENTS_PREFIX } from "../../src/qth/meta_topics.ts";
 import type { Connector } from "../../src/mqtt/transport.ts";
-import { type Ending, Instance, randomSeed, type Script } from "./instance.ts";
+import { randomSeed, type SandboxedScript, type ScriptEnding, ScriptRun } from "./script_run.ts";
 import { within } from "../../src/time/within.ts";
 
 /** The exit code when the time runs out. */
@@ -21,13 +21,16 @@ function visit(connect: Connector): Visit {
   const roundTrips = new Set<() => Promise<void>>();
   let isEchoDue = false;
   return {
-    connect({ clientId, options }, listener) {
+    connect({ clientId, options, qos = 2 }, listener) {
       const ownTopic = CLIENTS_PREFIX + clientId;
       // The script's subscriptions have positive ids, so the negative ones are free for round trips.
       let probe = 0;
       let answered = (): void => {};
-      const transport = connect({ clientId, options }, {
+      const transport = connect({ clientId, options, qos }, {
         ...listener,
+        // Without an address, the client does not look for a registrar.
+        connected: () => listener.connected(),
+        incomplete: (id, shortfall) => id < 0 ? answered() : listener.incomplete?.(id, shortfall),
         synced(ids) {
           listener.synced(ids.filter((id) => id >= 0));
           if (ids.includes(probe)) answered();
@@ -38,7 +41,7 @@ function visit(connect: Connector): Visit {
         },
       });
       const roundTrip = async (): Promise<void> => {
-        transport.subscribe(--probe, { filter: ownTopic, qos: 2 });
+        transport.subscribe(--probe, { filter: ownTopic, qos });
         await new Promise<void>((resolve) => answered = resolve);
       };
       roundTrips.add(roundTrip);
@@ -72,30 +75,30 @@ function visit(connect: Connector): Visit {
 
 /** Runs a script once. A write or a subscription that was refused makes the run a failure. */
 export async function runOnce(
-  script: Script,
+  script: SandboxedScript,
   broker: Connector,
   timeout: number,
   stopping: Promise<Deno.Signal>,
-): Promise<Ending> {
+): Promise<ScriptEnding> {
   const { connect, echoes } = visit(broker);
   let isIncomplete = false;
-  const instance = new Instance(script, {
+  const run = new ScriptRun(script, {
     connect,
     idSeed: randomSeed(),
     onNotice: ([kind]) => isIncomplete ||= kind === "unsent" || kind === "refused",
   });
   let awaited = "it had not finished loading";
   const work = async (): Promise<void> => {
-    await instance.reaches("loaded");
+    await run.reaches("loaded");
     awaited = "the broker had not sent its inputs or taken its writes";
-    while (await instance.request("settle") && await echoes());
+    while (await run.request("settle") && await echoes());
   };
   const outcome = await within(timeout, Promise.race([work().then(() => "done"), stopping]));
   if (outcome === undefined) {
-    instance.end({ code: TIMED_OUT, problem: `timed out after ${timeout / 1000} s: ${awaited}.` });
+    run.end({ code: TIMED_OUT, problem: `timed out after ${timeout / 1000} s: ${awaited}.` });
   }
-  instance.stop(outcome === "done" ? undefined : outcome as Deno.Signal);
-  const ending = await instance.ended;
+  run.stop(outcome === "done" ? undefined : outcome as Deno.Signal);
+  const ending = await run.ended;
   if (ending.code !== 0) return ending;
   if (outcome !== "done") return { code: 1, problem: `was interrupted: ${awaited}.` };
   return isIncomplete ? { code: 1, problem: "could not read or write all its topics." } : ending;

@@ -1,17 +1,28 @@
-/** What the host and a script's thread say to each other. Both send arrays of these, to save hops. */
+/**
+ * What the host and a script's process say to each other. They share two sockets. On one the host
+ * sends batches of notices, which the script reads whenever its event loop is free. On the other the
+ * script sends batches of requests, and reads only when it is blocked: first for its briefing, and
+ * then for the answer to each request that has one. frames.ts says how all these are written.
+ */
 
 import type {
   ConnectionOptions,
   Incoming,
   PublishFailure,
   QoS,
+  Session,
+  Shortfall,
   Subscription,
 } from "../../src/mqtt/transport.ts";
 
-/** From the script's thread. The host believes none of it before `checkRequest` has passed it. */
-export type Request =
-  // These four block the thread until it gets an `Answer`.
-  | [kind: "open", link: number, clientId: string, options: ConnectionOptions]
+/** The descriptors that the two sockets have in a script's process. */
+export const NOTICES_FD = 3;
+export const REQUESTS_FD = 4;
+
+/** From the script. The host believes none of it before `checkRequests` has passed it. */
+export type ScriptRequest =
+  // These block the script until it gets an `HostAnswer`.
+  | [kind: "open", link: number, clientId: string, options: ConnectionOptions, will: ClientWill]
   | [kind: "module", url: string]
   | [kind: "log"]
   | [kind: "state", path: string]
@@ -29,15 +40,18 @@ export type Request =
   | [kind: "subscribe", link: number, id: number, subscription: Subscription]
   | [kind: "unsubscribe", link: number, id: number]
   | [kind: "close", link: number]
-  | [kind: "print", stream: Stream, text: string]
+  | [kind: "print", stream: OutputStream, text: string]
   | [kind: "replayed", time: number, topic: string, payload: Uint8Array, retain: boolean]
   | [kind: "failed", text: string]
   | [kind: "exhausted"]
+  // The script is acting on its notices. This answers "ping".
+  | [kind: "alive"]
   | [kind: "reached", milestone: Milestone];
 
 /** From the host. */
-export type Notice =
-  | [kind: "connected" | "disconnected" | "closed", link: number]
+export type HostNotice =
+  | [kind: "connected", link: number, address: string | undefined]
+  | [kind: "disconnected" | "closed", link: number]
   | [
     kind: "message",
     link: number,
@@ -48,6 +62,8 @@ export type Notice =
   ]
   | [kind: "synced", link: number, ids: readonly number[]]
   | [kind: "refused", link: number, id: number, reason: string]
+  | [kind: "incomplete", link: number, id: number, shortfall: Shortfall]
+  | [kind: "dropped", link: number, text: string]
   // Retained messages that replace each other while offline share a ticket, and `count` are over.
   | [kind: "sent", ticket: number, count: number]
   | [kind: "unsent", ticket: number, count: number, failure: PublishFailure, text: string]
@@ -57,10 +73,12 @@ export type Notice =
   // "settle" and "drain" are answered with the milestones "settled" and "drained".
   | [kind: "ping" | "settle" | "drain"];
 
-export type Stream = "stdout" | "stderr";
+export type ClientWill = Pick<Session, "willTopic" | "willPayload" | "qos">;
+
+export type OutputStream = "stdout" | "stderr";
 
 /**
- * - `started`: the thread is up, and from now on is expected to answer.
+ * - `started`: the process is up, and from now on is expected to answer.
  * - `loaded`: the module has ended, or called `runForever`.
  * - `lingering`: it has done neither for some seconds, but it is answering.
  * - `settled`: its clients have their retained values, and all their writes are acknowledged.
@@ -69,10 +87,10 @@ export type Stream = "stdout" | "stderr";
 export const MILESTONES = ["started", "loaded", "lingering", "settled", "drained"] as const;
 export type Milestone = typeof MILESTONES[number];
 
-export type Answer = { readonly result: unknown } | { readonly refusal: string };
+export type HostAnswer = { readonly result?: unknown } | { readonly refusal: string };
 
 /** A message of a log, at its time in milliseconds since the Unix epoch. */
-export type Logged = Incoming & { readonly time: number };
+export type LoggedMessage = Incoming & { readonly time: number };
 
 /** MQTT filters. Without a list, every topic is open. */
 export interface TopicGrants {
@@ -83,7 +101,7 @@ export interface TopicGrants {
 /** The kinds of access that were granted, in whole or in part. */
 export type Access = "read" | "write" | "net" | "env" | "run" | "sys" | "ffi" | "import" | "all";
 
-/** What a script's thread is told at its start. */
+/** What a script's process is told at its start. */
 export interface Briefing {
   readonly path: string;
   readonly url: string;
@@ -95,6 +113,8 @@ export interface Briefing {
   readonly idSeed: number;
   /** The topics that the version before this one had registered. */
   readonly inherited: readonly string[];
+  /** The QoS of a client that is not given one. */
+  readonly qos: QoS;
   readonly heapMiB: number;
   readonly dryRun: boolean;
   /** Whether other versions of the script may run beside this one, on the same state files. */
@@ -106,21 +126,8 @@ export interface Briefing {
   };
 }
 
-/** A thread's ends of its lines to the host. */
-export interface Lines {
-  readonly port: MessagePort;
-  readonly answers: MessagePort;
-  /** In shared memory, at the places named below. */
-  readonly counters: Int32Array;
-}
-
-/** How many batches of requests the host has yet to read. */
-export const UNREAD = 0;
-/** How many notices the thread has acted on. */
-export const HANDLED = 1;
-/** 1 while an answer waits in its port. */
-export const ANSWERED = 2;
-
+/** Buffers that are garbage count until V8 collects them, which it does about every 64 MiB. */
+export const BUFFER_SLACK_MIB = 128;
 /** The most requests in a batch. */
 export const MAX_BATCH = 1000;
 /** The most characters in one `print`. */
@@ -131,9 +138,4 @@ export const MAX_CLIENTS = 100;
 /** The end of the id of a script's `n`th open client of one name. */
 export function idSuffix(seed: number, n: number): string {
   return ((seed + n) >>> 0).toString(16).toUpperCase().padStart(8, "0");
-}
-
-/** Bytes that can be posted without the rest of the buffer that they lie in. */
-export function detached(bytes: Uint8Array): Uint8Array {
-  return bytes.length === bytes.buffer.byteLength ? bytes : new Uint8Array(bytes);
 }

@@ -3,8 +3,9 @@
 import type { Connector } from "../../src/mqtt/transport.ts";
 import { messageOf, quote } from "../../src/value/printable.ts";
 import { type FileWatch, watchFiles } from "./file_watch.ts";
-import { Handover, type Version } from "./handover.ts";
-import { type Ending, Instance, randomSeed, type Script } from "./instance.ts";
+import { Handover, type ScriptVersion } from "./handover.ts";
+import { randomSeed, type SandboxedScript, type ScriptEnding, ScriptRun } from "./script_run.ts";
+import { type ScriptProcess, startProcess } from "./script_process.ts";
 import { realPath } from "../script_modules.ts";
 import { within } from "../../src/time/within.ts";
 
@@ -13,18 +14,18 @@ const LOAD_LIMIT = 60_000;
 const SETTLE_LIMIT = 5000;
 const MAX_STATE_FILES = 10_000;
 
-interface Run {
-  readonly instance: Instance;
-  readonly version: Version;
+interface RunningVersion {
+  readonly run: ScriptRun;
+  readonly version: ScriptVersion;
   readonly files: Set<string>;
   /** The state files that it opened while it was loading. */
   readonly stateFiles: Set<string>;
 }
 
 /** Keeps further messages from a version, and waits until it has acted on those it has. */
-async function retire({ version, instance }: Run): Promise<void> {
+async function retire({ version, run }: RunningVersion): Promise<void> {
   version.state = "leaving";
-  await instance.request("drain");
+  await run.request("drain");
 }
 
 /** Whether a file holds nothing, as it does for a moment while some editors save it. */
@@ -36,53 +37,56 @@ function isBlank(path: string): boolean {
   }
 }
 
-export class Reloader {
+export class Reloader implements Disposable {
   readonly files: FileWatch;
   readonly #handover: Handover;
+  /** The next version's process, which starts up while the editor finishes saving. */
+  #spare: ScriptProcess | undefined;
   #idSeed = 0;
-  #current: Run | undefined;
+  #current: RunningVersion | undefined;
 
-  constructor(private readonly script: Script, connect: Connector) {
+  constructor(private readonly script: SandboxedScript, connect: Connector) {
     this.#handover = new Handover(connect);
-    this.files = watchFiles((folder, thrown) =>
-      script.output.report(`will miss saves in ${quote(folder, 300)}: ${messageOf(thrown)}`)
+    this.files = watchFiles(
+      () => this.#spare ??= startProcess(script, script.output.print),
+      (folder, thrown) =>
+        script.output.report(`will miss saves in ${quote(folder, 300)}: ${messageOf(thrown)}`),
     );
   }
 
   /** The version that is in charge. */
-  get instance(): Instance {
-    return this.#current!.instance;
+  get run(): ScriptRun {
+    return this.#current!.run;
   }
 
   /** Starts the script when no version of it is running. */
-  start(): Instance {
+  start(): ScriptRun {
     this.files.reset();
     this.#idSeed = randomSeed();
-    this.#current = this.#run("live");
-    return this.instance;
+    this.#current = this.#begin("live");
+    return this.run;
   }
 
   /** Loads the saved version beside the running one, which it replaces. Gives its ending if not. */
-  async reload(cancelled: Promise<unknown>): Promise<Ending | undefined> {
+  async reload(cancelled: Promise<unknown>): Promise<ScriptEnding | undefined> {
     this.files.reset();
     if (isBlank(this.script.path)) return { code: 1, problem: "is empty." };
     const old = this.#current!;
-    const next = this.#run("loading");
-    const { instance } = next;
-    const loaded = Promise.race([instance.reaches("loaded"), instance.reaches("lingering")]);
-    const ready = loaded.then(() => within(SETTLE_LIMIT, instance.request("settle")));
+    const next = this.#begin("loading");
+    const { run } = next;
+    const loaded = Promise.race([run.reaches("loaded"), run.reaches("lingering")]);
+    const ready = loaded.then(() => within(SETTLE_LIMIT, run.request("settle")));
     const isReady = await within(
       LOAD_LIMIT,
       Promise.race([ready.then(() => true), cancelled.then(() => false)]),
     );
-    if (!isReady) instance.end({ code: 1, problem: "had not finished loading." });
+    if (!isReady) run.end({ code: 1, problem: "had not finished loading." });
     // A script that has done its work and ended has loaded too.
-    const endingSoFar = (): Promise<Ending> | undefined =>
-      instance.isOver ? instance.ended : undefined;
+    const endingSoFar = (): Promise<ScriptEnding> | undefined => run.isOver ? run.ended : undefined;
     if (!(await endingSoFar())?.problem) await retire(old);
     const ending = await endingSoFar();
     if (ending?.problem) {
-      old.instance.restore([...next.stateFiles]);
+      old.run.restore([...next.stateFiles]);
       this.#handover.abandon(old.version, next.version);
       await this.#handover.flushed();
       return ending;
@@ -90,18 +94,24 @@ export class Reloader {
     this.#handover.commit(old.version, next.version, (thrown) => {
       this.script.output.report(`lost a write: ${messageOf(thrown)}`);
     });
-    old.instance.end({ code: 0 });
+    old.run.end({ code: 0 });
     this.#current = next;
     this.files.keepOnly(next.files);
     await this.#handover.flushed();
   }
 
-  #run(state: "live" | "loading"): Run {
+  [Symbol.dispose](): void {
+    this.files[Symbol.dispose]();
+    this.#spare?.kill();
+  }
+
+  #begin(state: "live" | "loading"): RunningVersion {
     const version = this.#handover.begin(state);
     const files = new Set<string>();
     const stateFiles = new Set<string>();
-    const instance = new Instance(this.script, {
+    const run = new ScriptRun(this.script, {
       connect: version.connect,
+      process: this.#spare,
       idSeed: this.#idSeed,
       inherited: this.#handover.registered,
       onModule: (named) => {
@@ -117,6 +127,7 @@ export class Reloader {
         if (stateFiles.size < MAX_STATE_FILES) stateFiles.add(path);
       },
     });
-    return { instance, version, files, stateFiles };
+    this.#spare = undefined;
+    return { run, version, files, stateFiles };
   }
 }

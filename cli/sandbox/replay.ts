@@ -1,15 +1,15 @@
-/** `--replay`: streams a log to a script's thread, and prints what the script publishes. */
+/** `--replay`: streams a log to a script, and prints what the script publishes. */
 
 import { NO_BYTES } from "../../src/qth/payload.ts";
 import { CLIENTS_PREFIX } from "../../src/qth/meta_topics.ts";
 import type { Connector } from "../../src/mqtt/transport.ts";
-import { messageOf, quote } from "../../src/value/printable.ts";
-import { UsageError } from "../command.ts";
+import { quote } from "../../src/value/printable.ts";
+import { amountRead, type ProgressLine, progressLine } from "../progress_line.ts";
+import { openLog } from "../recording/open_log.ts";
 import { formatEntry } from "../recording/entry.ts";
 import { type NumberedEntry, readLog } from "../recording/read_log.ts";
-import { type Ending, Instance, type Script } from "./instance.ts";
-import { type Progress, showProgress } from "./progress.ts";
-import { detached, type Logged } from "./protocol.ts";
+import { type SandboxedScript, type ScriptEnding, ScriptRun } from "./script_run.ts";
+import type { LoggedMessage } from "./protocol.ts";
 import { mayPublish, maySubscribe } from "./topic_grants.ts";
 
 const CHUNK_MESSAGES = 1000;
@@ -18,19 +18,6 @@ const CHUNK_BYTES = 1024 * 1024;
 const noBroker: Connector = () => {
   throw new Error("A replay connects to nothing.");
 };
-
-function openLog(path: string): { source: AsyncIterable<Uint8Array>; size: number } {
-  if (path === "-") return { source: Deno.stdin.readable, size: 0 };
-  try {
-    const file = Deno.openSync(path);
-    const { size, isDirectory } = file.statSync();
-    if (isDirectory) throw new TypeError("it is a folder");
-    return { source: file.readable, size };
-  } catch (thrown) {
-    const reason = thrown instanceof Deno.errors.NotFound ? "there is no such file" : thrown;
-    throw new UsageError(`Cannot read the log ${quote(path, 300)}: ${messageOf(reason)}.`);
-  }
-}
 
 /**
  * Takes the retained values that the log starts with, and returns them with the entry after them.
@@ -51,18 +38,20 @@ async function readStart(
 }
 
 async function replayWith(
-  script: Script,
+  script: SandboxedScript,
   path: string,
-  source: AsyncIterable<Uint8Array>,
-  progress: Progress,
+  progress: ProgressLine,
   stopping: Promise<Deno.Signal>,
-): Promise<Ending> {
+): Promise<ScriptEnding> {
   const grants = script.grants.topics;
   const warn = (text: string): void => {
     progress.clear();
     script.output.note(text);
   };
-  const entries = readLog(source, path, { onProgress: progress.read, onCutOff: warn });
+  const { source, size } = openLog(path);
+  const onProgress = (bytes: number): void =>
+    progress.show(`Replaying: ${amountRead(bytes, size)}`);
+  const entries = readLog(source, path, { onProgress, onCutOff: warn });
   const { value: first } = await entries.next();
   if (!first) throw new Error(`The log ${quote(path, 300)} has no messages to replay.`);
   const start = await readStart(entries, first);
@@ -72,13 +61,13 @@ async function replayWith(
   let badLine: unknown;
 
   /** A message that the script may not see keeps only its time, so that the replay lasts as long. */
-  const censored = ({ time, topic, payload, retain }: Logged): Logged =>
+  const censored = ({ time, topic, payload, retain }: LoggedMessage): LoggedMessage =>
     maySubscribe(grants, topic)
-      ? { time, topic, payload: detached(payload), retain }
+      ? { time, topic, payload: payload, retain }
       : { time, topic: "", payload: NO_BYTES, retain: false };
 
-  async function nextChunk(): Promise<Logged[]> {
-    const chunk: Logged[] = [];
+  async function nextChunk(): Promise<LoggedMessage[]> {
+    const chunk: LoggedMessage[] = [];
     for (let bytes = 0; next && chunk.length < CHUNK_MESSAGES && bytes < CHUNK_BYTES;) {
       if (next.time < latest && !hasGoneBack) {
         hasGoneBack = true;
@@ -91,12 +80,12 @@ async function replayWith(
       chunk.push(censored(next));
       next = await entries.next().then(({ value }) => value, (thrown) => void (badLine = thrown));
     }
-    if (chunk.length === 0 && badLine) instance.end({ code: 1 });
+    if (chunk.length === 0 && badLine) run.end({ code: 1 });
     return chunk;
   }
 
   const retained = start.retained.map(censored).filter(({ topic }) => topic !== "");
-  const instance = new Instance(script, {
+  const run = new ScriptRun(script, {
     connect: noBroker,
     idSeed: 0,
     replay: {
@@ -109,24 +98,23 @@ async function replayWith(
       },
     },
   });
-  stopping.then(() => instance.end({ code: 1, problem: "was interrupted before the log's end." }));
-  const ending = await instance.ended;
+  stopping.then(() => run.end({ code: 1, problem: "was interrupted before the log's end." }));
+  const ending = await run.ended;
   if (badLine) throw badLine;
   return ending;
 }
 
 /** Replays the log at `path`, or standard input for `-`. Throws on a line that is bad. */
 export async function replay(
-  script: Script,
+  script: SandboxedScript,
   path: string,
   stopping: Promise<Deno.Signal>,
-): Promise<Ending> {
-  const { source, size } = openLog(path);
-  using progress = showProgress(size);
-  const print: Script["output"]["print"] = (stream, text) => {
+): Promise<ScriptEnding> {
+  using progress = progressLine();
+  const print: SandboxedScript["output"]["print"] = (stream, text) => {
     progress.clear();
     script.output.print(stream, text);
   };
   const output = { ...script.output, print };
-  return await replayWith({ ...script, output }, path, source, progress, stopping);
+  return await replayWith({ ...script, output }, path, progress, stopping);
 }

@@ -1,17 +1,15 @@
 /** Keeps one script running: reports its end, restarts it, and reloads it when it is saved. */
 
 import type { Connector } from "../../src/mqtt/transport.ts";
-import { type Ending, Instance, randomSeed, type Script } from "./instance.ts";
+import { randomSeed, type SandboxedScript, type ScriptEnding, ScriptRun } from "./script_run.ts";
 import { Reloader } from "./reloader.ts";
 import { within } from "../../src/time/within.ts";
 
 const FIRST_PAUSE = 1000;
 /** The longest pause before a restart. A run that lasted this long starts the pauses afresh. */
 const LONGEST_PAUSE = 60_000;
-/** A stuck thread may keep a core busy for good, so only this many saves may leave one behind. */
-const MAX_STUCK = 2;
 
-export interface Policy {
+export interface SupervisionPolicy {
   readonly restart: boolean;
   readonly watch: boolean;
   /** Resolves when all is to stop. */
@@ -19,48 +17,39 @@ export interface Policy {
 }
 
 /** Says what went wrong, if anything did, and gives the exit code. */
-export function conclude({ output }: Script, { code, problem, isStuck }: Ending): number {
+export function conclude(
+  { output }: SandboxedScript,
+  { code, problem, isStuck }: ScriptEnding,
+): number {
   if (problem) output.report(isStuck ? `${problem} It was cut off and unregistered.` : problem);
   return code;
 }
 
 /** Runs a script until it has ended for good, and gives its exit code. */
 export async function supervise(
-  script: Script,
+  script: SandboxedScript,
   connect: Connector,
-  { restart, watch, stopping }: Policy,
+  { restart, watch, stopping }: SupervisionPolicy,
 ): Promise<number> {
   const { report } = script.output;
-  const reloader = watch ? new Reloader(script, connect) : undefined;
-  using files = reloader?.files;
+  using reloader = watch ? new Reloader(script, connect) : undefined;
+  const files = reloader?.files;
   const never = new Promise<never>(() => {});
   const stopped = stopping.then(() => "stopped" as const);
-  let stuck = 0;
-  const saved = (): Promise<"saved"> =>
-    files && stuck < MAX_STUCK ? files.saved.then(() => "saved") : never;
+  const saved = (): Promise<"saved"> => files ? files.saved.then(() => "saved") : never;
 
-  function countStuck({ isStuck }: Ending): void {
-    if (isStuck && ++stuck === MAX_STUCK && watch) {
-      report("will not be reloaded again, as its stuck versions may still be using the CPU.");
-    }
-  }
-
-  async function runToEnd(): Promise<Ending> {
-    let instance = reloader?.start() ?? new Instance(script, { connect, idSeed: randomSeed() });
+  async function runToEnd(): Promise<ScriptEnding> {
+    let run = reloader?.start() ?? new ScriptRun(script, { connect, idSeed: randomSeed() });
     for (;;) {
-      const event = await Promise.race([instance.ended, stopped, saved()]);
-      if (event === "stopped") instance.stop(await stopping);
-      if (event !== "saved") return instance.ended;
+      const event = await Promise.race([run.ended, stopped, saved()]);
+      if (event === "stopped") run.stop(await stopping);
+      if (event !== "saved") return run.ended;
       const failure = await reloader!.reload(stopping);
       if (failure) report(`${failure.problem}`);
-      else {
-        // The old version may have failed meanwhile.
-        conclude(script, await instance.ended);
-        countStuck(await instance.ended);
-      }
+      // The old version may have failed meanwhile.
+      else conclude(script, await run.ended);
       report(failure ? "was not reloaded, and its old version carries on." : "was reloaded.");
-      if (failure) countStuck(failure);
-      instance = reloader!.instance;
+      run = reloader!.run;
     }
   }
 
@@ -68,14 +57,10 @@ export async function supervise(
     const since = performance.now();
     const ending = await runToEnd();
     const code = conclude(script, ending);
-    countStuck(ending);
     if (await Promise.race([stopped, undefined])) return code;
     if (performance.now() - since >= LONGEST_PAUSE) pause = FIRST_PAUSE;
-    const restarts = restart && code !== 0 && !ending.isStuck;
-    if (restart && ending.isStuck) {
-      report("will not be restarted, as it may still be using the CPU.");
-    }
-    if (!restarts && !(watch && stuck < MAX_STUCK)) return code;
+    const restarts = restart && code !== 0;
+    if (!restarts && !watch) return code;
     report(restarts ? `will restart in ${pause / 1000} s.` : "will run again when it is saved.");
     const next = Promise.race([stopped, saved()]);
     if (await (restarts ? within(pause, next) : next) === "stopped") return code;

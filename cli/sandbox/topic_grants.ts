@@ -3,9 +3,10 @@
 import { matches } from "../../src/mqtt/topics.ts";
 import { CLIENTS_PREFIX } from "../../src/qth/meta_topics.ts";
 import { printable, quote } from "../../src/value/printable.ts";
+import { shellQuote } from "../shell_quote.ts";
 import type { TopicGrants } from "./protocol.ts";
 
-type Direction = "publish" | "subscribe";
+type TopicDirection = "publish" | "subscribe";
 
 /** Whether every topic that `wanted` matches is matched by `granted` too. */
 export function covers(granted: string, wanted: string): boolean {
@@ -32,15 +33,12 @@ export function mayPublish({ publish }: TopicGrants, topic: string): boolean {
 }
 
 /** The flag to add, as it would be typed. */
-export function flagFor(kind: Direction, filter: string): string {
-  const list = printable(filter.slice(0, 200));
-  return `--allow-${kind}=${
-    /^[\w/+.-]+$/.test(list) ? list : `'${list.replaceAll("'", "'\\''")}'`
-  }`;
+export function flagFor(kind: TopicDirection, filter: string): string {
+  return `--allow-${kind}=${shellQuote(printable(filter.slice(0, 200)))}`;
 }
 
 /** The sentence that refuses a topic or a filter. */
-export function refusal(kind: Direction, filter: string): string {
+export function refusal(kind: TopicDirection, filter: string): string {
   const action = kind === "publish" ? "Publishing" : "Subscribing";
   return `${action} to ${quote(filter)} needs ${flagFor(kind, filter)}.`;
 }

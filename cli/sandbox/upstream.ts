@@ -1,36 +1,33 @@
 /** The broker that the host connects scripts to. Its address and login stay in the host. */
 
 import { mqttConnector } from "../../src/mqtt/connect.ts";
-import { resolveSettings } from "../../src/mqtt/settings.ts";
-import type { Connector } from "../../src/mqtt/transport.ts";
+import { qosFromEnvironment, resolveSettings } from "../../src/mqtt/settings.ts";
+import type { Connector, QoS } from "../../src/mqtt/transport.ts";
 import { asUsage, type Flags } from "../command.ts";
 import { connectionOptions, listeningPort } from "../connection_flags.ts";
 
 const MQTT_PORT = 1883;
+
+/** The QoS that the flag or the environment chooses. */
+export function chosenQos(flags: Flags): QoS {
+  return connectionOptions({ qos: flags.qos }).qos ?? asUsage(qosFromEnvironment);
+}
 
 export interface Upstream extends AsyncDisposable {
   /** A connector whose changes of state are told to `say`. */
   connector(say: (line: string) => void): Connector;
 }
 
-/** Takes the environment as it is now, and removes the secrets that `--allow-env` would show. */
-export function takeEnvironment(): Readonly<Record<string, string>> {
-  const environment = Deno.env.toObject();
-  Deno.env.delete("QTH_PASSWORD");
-  if (/[@?]/.test(environment.QTH_URL ?? "")) Deno.env.delete("QTH_URL");
-  return environment;
-}
-
 /** The broker that the flags and the environment name. Throws now if they are bad. */
-export function remoteUpstream(flags: Flags, variables: Record<string, string>): Upstream {
+export function remoteUpstream(flags: Flags): Upstream {
   const chosen = connectionOptions(flags);
-  const environment = (name: string): string | undefined => variables[name];
-  asUsage(() => resolveSettings(chosen, environment));
-  // It loads while the scripts' threads start. If it cannot, the transport will say so.
-  import("mqtt").catch(() => {});
+  asUsage(() => resolveSettings(chosen));
+  // It loads while the scripts' processes start, once they have been sent their briefings. If it
+  // cannot, the transport will say so.
+  setTimeout(() => import("mqtt").catch(() => {}));
   return {
     connector(say) {
-      const connect = mqttConnector({ environment, onStatus: ({ message }) => say(message) });
+      const connect = mqttConnector({ onStatus: ({ message }) => say(message) });
       return (session, listener) =>
         connect({ ...session, options: { ...session.options, ...chosen } }, listener);
     },

@@ -3,7 +3,7 @@ import { Buffer } from "node:buffer";
 import { existsSync } from "node:fs";
 import { dirname, relative, resolve } from "node:path";
 import { fileURLToPath } from "node:url";
-import * as entries from "../../cli/sandbox/entries.ts";
+import * as entries from "../../cli/sandbox/entry_points.ts";
 import { tempFolder } from "../support/folder.ts";
 import { Child, NARROW, ROOT } from "../support/process.ts";
 import { convertsToKelvin, deno, KELVIN_SCRIPT, standsAlone } from "./product.ts";

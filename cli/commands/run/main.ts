@@ -6,14 +6,14 @@ import { printable, quote } from "../../../src/value/printable.ts";
 import { asUsage, type Flags, type Invocation, textFlag, UsageError } from "../../command.ts";
 import { describePublish, dryRun } from "../../dry_run.ts";
 import { durationFlag, integerFlag } from "../../flag_values.ts";
-import type { Script } from "../../sandbox/instance.ts";
+import type { SandboxedScript } from "../../sandbox/script_run.ts";
 import { readSource } from "../../script_modules.ts";
+import { onEndSignal, SIGNAL_CODES } from "../../signals.ts";
 import { runOnce } from "../../sandbox/once.ts";
-import { outputOf } from "../../sandbox/output.ts";
-import { grantsOf, makeStateFolders } from "../../sandbox/permissions.ts";
+import { outputOf } from "../../sandbox/script_output.ts";
+import { grantsOf, makeStateFolders } from "../../sandbox/grants.ts";
 import { conclude, supervise } from "../../sandbox/supervisor.ts";
-import { openSandbox } from "../../sandbox/threads.ts";
-import { embeddedUpstream, remoteUpstream, takeEnvironment } from "../../sandbox/upstream.ts";
+import { chosenQos, embeddedUpstream, remoteUpstream } from "../../sandbox/upstream.ts";
 
 const ELSEWHERE = "--host --url --username --password-file --ca-file --cert-file --key-file";
 
@@ -37,7 +37,7 @@ function checkFlags(flags: Flags, scripts: number): void {
   }
 }
 
-function prepareScripts({ args: names, flags, rest }: Invocation): Script[] {
+function prepareScripts({ args: names, flags, rest }: Invocation): SandboxedScript[] {
   const bare = Object.keys(flags).find((name) =>
     /^allow(?!All)/.test(name) && flags[name] === true
   );
@@ -58,7 +58,7 @@ function prepareScripts({ args: names, flags, rest }: Invocation): Script[] {
       `--stuck-after must be from 1s to 24h, but is ${quote(flags.stuckAfter)}.`,
     );
   }
-  const grants = grantsOf(flags);
+  const grants = grantsOf(flags, Deno.cwd());
   const isReplay = flags.replay !== undefined;
   const shared = {
     args: rest,
@@ -66,7 +66,8 @@ function prepareScripts({ args: names, flags, rest }: Invocation): Script[] {
     dryRun: flags.dryRun === true,
     heapMiB: integerFlag(flags, "memoryLimit", 16, 65_536) ?? 256,
     patience,
-    startThread: asUsage(() => openSandbox(grants.permissions)),
+    qos: chosenQos(flags),
+    folder: Deno.cwd(),
   };
   if (!shared.dryRun && !isReplay) makeStateFolders(grants);
   const namesClash = new Set(names.map((name) => basename(name))).size < names.length;
@@ -79,16 +80,11 @@ function prepareScripts({ args: names, flags, rest }: Invocation): Script[] {
 
 /** Resolves on SIGINT or SIGTERM. A second one ends the process at once. */
 function untilSignalled(): Promise<Deno.Signal> {
-  const codes = Deno.build.os === "windows" ? { SIGINT: 130 } : { SIGINT: 130, SIGTERM: 143 };
-  let isStopping = false;
   return new Promise((resolve) => {
-    for (const [signal, code] of Object.entries(codes) as [Deno.Signal, number][]) {
-      Deno.addSignalListener(signal, () => {
-        if (isStopping) Deno.exit(code);
-        isStopping = true;
-        resolve(signal);
-      });
-    }
+    onEndSignal(resolve, {
+      ignoreTerminal: true,
+      again: (signal) => Deno.exit(SIGNAL_CODES[signal]),
+    });
   });
 }
 
@@ -96,7 +92,6 @@ export async function main(invocation: Invocation): Promise<number> {
   const { flags } = invocation;
   checkFlags(flags, invocation.args.length);
   const timeout = durationFlag(flags, "timeout") ?? 10_000;
-  const environment = takeEnvironment();
   const scripts = prepareScripts(invocation);
   const stopping = untilSignalled();
 
@@ -106,9 +101,7 @@ export async function main(invocation: Invocation): Promise<number> {
     return conclude(scripts[0], await replay(scripts[0], log, stopping));
   }
 
-  await using upstream = flags.embedded
-    ? await embeddedUpstream(flags)
-    : remoteUpstream(flags, environment);
+  await using upstream = flags.embedded ? await embeddedUpstream(flags) : remoteUpstream(flags);
   const policy = { restart: flags.restart === true, watch: flags.watch === true, stopping };
   const codes = await Promise.all(scripts.map(async (script) => {
     const { output } = script;

@@ -62,7 +62,7 @@ mosquittoTest("scripts that crash, exhaust their memory or spin end alone", asyn
   assert.equal(await child.stop(), 1);
 });
 
-Deno.test("--restart pauses longer each time, and spares a script that ended or is stuck", async () => {
+Deno.test("--restart pauses longer each time, restarts a stuck script, and spares one that ended", async () => {
   using folder = tempFolder({
     "crash.ts": 'throw new Error("Oops");',
     "done.ts": 'console.log("done");',
@@ -75,7 +75,7 @@ Deno.test("--restart pauses longer each time, and spares a script that ended or 
       "-P",
       "0",
       "--restart",
-      "--stuck-after=4",
+      "--stuck-after=2",
       "crash.ts",
       "done.ts",
       "spin.ts",
@@ -83,9 +83,10 @@ Deno.test("--restart pauses longer each time, and spares a script that ended or 
     { cwd: folder.path },
   );
   await child.printed(/restart in 1 s[^]*restart in 2 s[^]*restart in 4 s/);
-  await child.printed(/spin.ts will not be restarted/);
+  await child.printed(/^\[spin.ts\] spin$[^]*^\[spin.ts\] spin$/m);
   assert.equal(await child.stop("SIGINT"), 1);
-  assert.deepEqual(child.lines.sort(), ["[done.ts] done", "[spin.ts] spin"]);
+  assert.deepEqual([...new Set(child.lines)].sort(), ["[done.ts] done", "[spin.ts] spin"]);
+  assert.equal(child.lines.filter((line) => line.includes("done")).length, 1);
 });
 
 Deno.test("a script means the same as under deno run", async () => {
@@ -325,15 +326,18 @@ testWith("mosquitto", "openssl")(
 mosquittoTest("a process that was stopped for a while loses no event and no script", async () => {
   await using house = await startHouse({
     "a.ts": `${IMPORTS}sendEvent("pong", watchEvent("ping"));
+      setInterval(() => Deno.writeTextFileSync("uptime", \`\${performance.now()}\`), 100);
       setProperty("ready", getProperty("in", true));
       await runForever();`,
   });
-  const child = house.run("--stuck-after=3s", "a.ts");
+  const child = house.run("--stuck-after=3s", "--allow-write=uptime", "a.ts");
   await house.watch.sees("ready", "true");
   Deno.kill(child.pid, "SIGSTOP");
   for (const n of ["1", "2"]) await house.broker.publish("ping", n);
-  // The stop has to outlast --stuck-after.
-  await new Promise((resolve) => setTimeout(resolve, 4000));
+  // The stop has to outlast --stuck-after, by the clock of the script, whose own process runs on.
+  const uptime = () => Deno.readTextFile(house.folder.at("uptime")).then(Number, () => 0);
+  const stoppedAt = await until(uptime);
+  await until(async () => await uptime() > stoppedAt + 4000);
   Deno.kill(child.pid, "SIGCONT");
   await house.broker.publish("ping", "3");
   await house.watch.sees("pong", "3");

@@ -4,14 +4,14 @@ import { sameBytes } from "../../../src/qth/payload.ts";
 import type { Files } from "../../../src/storage/files.ts";
 import { report } from "../../../src/value/errors.ts";
 import { messageOf, quote } from "../../../src/value/printable.ts";
-import type { Channel } from "./channel.ts";
+import type { ScriptChannel } from "./script_channel.ts";
 
 export interface SharedFiles extends Files {
   /** Undoes what another version has written to those of these files that this one uses. */
   restore(paths: readonly string[]): void;
 }
 
-export function shareFiles(files: Files, channel: Channel): SharedFiles {
+export function shareFiles(files: Files, channel: ScriptChannel): SharedFiles {
   const known = new Map<string, Uint8Array | undefined>();
   return {
     read(path) {
@@ -26,6 +26,7 @@ export function shareFiles(files: Files, channel: Channel): SharedFiles {
       known.set(path, bytes);
     },
     keepAside: (path) => files.keepAside(path),
+    openStore: (path, options) => files.openStore(path, options),
     restore(paths) {
       for (const path of paths) {
         const bytes = known.get(path);

@@ -1,5 +1,5 @@
 /**
- * Loads a script's modules. The thread may not read them, or it could read whatever lies beside
+ * Loads a script's modules. The process may not read them, or it could read whatever lies beside
  * them too, so it asks the host for each one's text.
  */
 
@@ -7,14 +7,13 @@ import { isBuiltin, registerHooks, type ResolveHookSync } from "node:module";
 import process, * as processModule from "node:process";
 import * as library from "../../../mod.ts";
 import { quote } from "../../../src/value/printable.ts";
+import { LIBRARY_NAME } from "../../library_name.ts";
 import type { Briefing } from "../protocol.ts";
-import { importGate } from "./import_gate.ts";
+import { importGate, isFileUrl } from "./import_gate.ts";
 import { prefetch } from "./prefetch.ts";
 import { asMain, hasDecorator, transpile } from "./transpile.ts";
 
-const LIBRARY_NAME = /^(qth-yarp|(jsr:)?@qth-yarp\/qth-yarp(@[^/]+)?)$/;
-
-/** Code that evaluates to `content`, which is in this thread already. */
+/** Code that evaluates to `content`, which is in this process already. */
 function expose(name: string, content: unknown): string {
   Object.defineProperty(globalThis, Symbol.for(name), { value: content });
   return `globalThis[Symbol.for("${name}")]`;
@@ -71,7 +70,11 @@ export async function loadScript(
     checkImport(specifier);
     if (unfetched?.has(specifier)) throw unfetched.get(specifier);
     if (specifier === briefing.url) return at(adopt(specifier));
-    if (!own.has(context.parentURL ?? "")) return next(specifier, context);
+    // Deno asks for no permission to load a file by a static import, so it gets to resolve only what
+    // a package or the library imports. Code from a `data:` or any other URL is the script's own.
+    const { parentURL = "" } = context;
+    if (!own.has(parentURL) && !isFileUrl(specifier)) return next(specifier, context);
+    if (!own.has(parentURL) && isFileUrl(parentURL)) return next(specifier, context);
     if (/^(node:)?process$/.test(specifier)) return at("qth-yarp:process");
     if (isBuiltin(specifier)) return next(specifier, context);
     const url = URL.parse(specifier, /^\.{0,2}\//.test(specifier) ? context.parentURL : undefined);

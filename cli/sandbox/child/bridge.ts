@@ -5,38 +5,38 @@ import {
   PublishError,
   type TransportListener,
 } from "../../../src/mqtt/transport.ts";
-import { detached, type Notice } from "../protocol.ts";
-import type { Channel } from "./channel.ts";
+import type { HostNotice } from "../protocol.ts";
+import type { ScriptChannel } from "./script_channel.ts";
 
 /** One or more publishes that share a promise. */
-interface Ticket {
+interface PublishTicket {
   readonly number: number;
   readonly outcome: PromiseWithResolvers<void>;
   unacknowledged: number;
 }
 
-interface Link {
+interface BridgedClient {
   readonly listener: TransportListener;
   /** The subscriptions that have not been ended. The host learns of an ending a little later. */
   readonly ids: Set<number>;
   /** While offline: the ticket of each retained topic, so that a long outage piles nothing up. */
-  offline: Map<string, Ticket> | undefined;
+  offline: Map<string, PublishTicket> | undefined;
   closed?(): void;
 }
 
 export interface Bridge {
   readonly connect: Connector;
   /** Acts on a notice, if it is about a link. */
-  hear(notice: Notice): void;
+  hear(notice: HostNotice): void;
 }
 
-export function openBridge(channel: Channel): Bridge {
-  const links = new Map<number, Link>();
-  const tickets = new Map<number, Ticket>();
+export function openBridge(channel: ScriptChannel): Bridge {
+  const links = new Map<number, BridgedClient>();
+  const tickets = new Map<number, PublishTicket>();
   let lastLink = 0;
   let lastTicket = 0;
 
-  function newTicket(): Ticket {
+  function newTicket(): PublishTicket {
     const ticket = {
       number: ++lastTicket,
       outcome: Promise.withResolvers<void>(),
@@ -46,10 +46,10 @@ export function openBridge(channel: Channel): Bridge {
     return ticket;
   }
 
-  const connect: Connector = ({ clientId, options }, listener) => {
+  const connect: Connector = ({ clientId, options, willTopic, willPayload, qos }, listener) => {
     const number = ++lastLink;
-    channel.ask(["open", number, clientId, options]);
-    const link: Link = { listener, ids: new Set(), offline: new Map() };
+    channel.ask(["open", number, clientId, options, { willTopic, willPayload, qos }]);
+    const link: BridgedClient = { listener, ids: new Set(), offline: new Map() };
     links.set(number, link);
     const release = channel.hold();
     return {
@@ -58,7 +58,7 @@ export function openBridge(channel: Channel): Bridge {
         const ticket = earlier?.unacknowledged ? earlier : newTicket();
         if (retain) link.offline?.set(topic, ticket);
         ticket.unacknowledged++;
-        const bytes = detached(payload);
+        const bytes = payload;
         channel.send([
           "publish",
           number,
@@ -88,7 +88,7 @@ export function openBridge(channel: Channel): Bridge {
     };
   };
 
-  function hear(notice: Notice): void {
+  function hear(notice: HostNotice): void {
     if (notice[0] === "sent" || notice[0] === "unsent") {
       const ticket = tickets.get(notice[1])!;
       ticket.unacknowledged -= notice[2];
@@ -113,9 +113,14 @@ export function openBridge(channel: Channel): Bridge {
       case "refused":
         if (ids.has(notice[2])) listener.refused(notice[2], notice[3]);
         return;
+      case "incomplete":
+        if (ids.has(notice[2])) listener.incomplete?.(notice[2], notice[3]);
+        return;
+      case "dropped":
+        return listener.dropped?.(notice[2]);
       case "connected":
         link.offline = undefined;
-        return listener.connected();
+        return listener.connected(notice[2]);
       case "disconnected":
         link.offline ??= new Map();
         return listener.disconnected();

@@ -1,58 +1,60 @@
-/** One run of one version of a script, from the start of its thread to the end of its links. */
+/** One run of one version of a script, from the start of its process to the end of its connections. */
 
 import { dirname } from "node:path";
 import { pathToFileURL } from "node:url";
-import type { Connector } from "../../src/mqtt/transport.ts";
+import type { Connector, QoS } from "../../src/mqtt/transport.ts";
 import { messageOf } from "../../src/value/printable.ts";
 import { guard } from "./guard.ts";
 import { HostChannel } from "./host_channel.ts";
 import { defaultsToCommonJs, modulePath, readSource } from "../script_modules.ts";
-import type { Output } from "./output.ts";
-import type { Grants } from "./permissions.ts";
-import type { Briefing, Logged, Milestone, Notice, Request } from "./protocol.ts";
-import { Switchboard } from "./switchboard.ts";
-import type { StartThread, ThreadEnd } from "./threads.ts";
+import type { ScriptOutput } from "./script_output.ts";
+import type { Briefing, HostNotice, LoggedMessage, Milestone, ScriptRequest } from "./protocol.ts";
+import { ScriptTransports } from "./script_transports.ts";
+import {
+  type ProcessEnd,
+  type ProcessLimits,
+  type ScriptProcess,
+  startProcess,
+} from "./script_process.ts";
 
 /** How long a script has to end by itself once it is told to stop. */
 const GRACE = 10_000;
 
 /** A script, and the surroundings that all its runs share. */
-export interface Script {
-  /** Absolute. */
-  readonly path: string;
+export interface SandboxedScript extends ProcessLimits {
   readonly args: readonly string[];
-  readonly grants: Grants;
   readonly dryRun: boolean;
-  readonly heapMiB: number;
+  readonly qos: QoS;
   /** How many milliseconds it may go without answering. */
   readonly patience: number;
-  readonly output: Output;
-  readonly startThread: StartThread;
+  readonly output: ScriptOutput;
 }
 
 /** What differs from one run to the next. */
-export interface Setting {
+export interface RunContext {
   readonly connect: Connector;
   readonly idSeed: number;
+  /** A process that was started ahead of time, and has had no briefing. */
+  readonly process?: ScriptProcess;
   readonly inherited?: readonly string[];
   readonly replay?: {
     readonly briefing: Briefing["replay"];
     /** The log's next messages; none at its end. */
-    next(): Promise<Logged[]>;
-    published(message: Logged): void;
+    next(): Promise<LoggedMessage[]>;
+    published(message: LoggedMessage): void;
   };
   /** Told of each file that it loads or tries to, before that is read. */
   onModule?(path: string): void;
   /** Told of each state file before that is read. The script waits for the result. */
   onStateFile?(path: string): Promise<void>;
-  onNotice?(notice: Notice): void;
+  onNotice?(notice: HostNotice): void;
 }
 
-export interface Ending {
+export interface ScriptEnding {
   readonly code: number;
   /** What went wrong, to follow the script's name. */
   readonly problem?: string;
-  /** Its thread may be spinning still. */
+  /** It had stopped answering, and was killed. */
   readonly isStuck?: boolean;
 }
 
@@ -60,39 +62,47 @@ export function randomSeed(): number {
   return crypto.getRandomValues(new Uint32Array(1))[0];
 }
 
-export class Instance {
-  /** Resolves once the thread is cut off and its clients are flushed, unregistered and closed. */
-  readonly ended: Promise<Ending>;
-  readonly #ending = Promise.withResolvers<Ending>();
+export class ScriptRun {
+  /** Resolves once the process is gone and its clients are flushed, unregistered and closed. */
+  readonly ended: Promise<ScriptEnding>;
+  readonly #ending = Promise.withResolvers<ScriptEnding>();
+  readonly #process: ScriptProcess;
   readonly #channel: HostChannel;
-  readonly #switchboard: Switchboard;
+  readonly #transports: ScriptTransports;
   readonly #milestones = new Map<Milestone, PromiseWithResolvers<boolean>>();
-  #endThread: (() => void) | undefined;
   #grace: ReturnType<typeof setTimeout> | undefined;
+  #hasStarted = false;
   #isOver = false;
 
-  constructor(private readonly script: Script, private readonly setting: Setting) {
+  constructor(private readonly script: SandboxedScript, private readonly context: RunContext) {
     const { path, args, grants, heapMiB, dryRun } = script;
-    const { connect, idSeed, inherited = [] } = setting;
-    this.#channel = new HostChannel({
+    const { connect, idSeed, inherited = [] } = context;
+    this.#process = context.process ?? startProcess(script, script.output.print);
+    this.#process.ended.then((end) => this.#processEnded(end));
+    this.#channel = new HostChannel(this.#process, {
       request: (request) => this.#serve(request),
       trouble: (problem, isStuck) => this.end({ code: 1, problem, isStuck }),
     }, script.patience);
-    this.#switchboard = new Switchboard(
+    this.#transports = new ScriptTransports(
       guard(connect, grants.topics),
       grants.topics,
       idSeed,
       (notice) => {
-        setting.onNotice?.(notice);
+        context.onNotice?.(notice);
         this.#channel.tell(notice);
       },
     );
     this.ended = this.#ending.promise.then(async (ending) => {
-      await this.#switchboard.closeAll();
-      return ending;
+      await Promise.all([this.#transports.closeAll(), this.#process.ended]);
+      script.output.flush();
+      const count = this.#transports.abandoned;
+      if (count === 0) return ending;
+      const loss = `ended with ${count} ${count === 1 ? "message" : "messages"} unsent.`;
+      const problem = ending.problem ? `${ending.problem}\nIt ${loss}` : loss;
+      return { ...ending, code: ending.code || 1, problem };
     });
     try {
-      setting.onModule?.(path);
+      context.onModule?.(path);
       const briefing: Briefing = {
         path,
         url: pathToFileURL(path).href,
@@ -102,13 +112,13 @@ export class Instance {
         access: grants.access,
         idSeed,
         inherited,
+        qos: script.qos,
         heapMiB,
         dryRun,
-        sharesState: setting.onStateFile !== undefined,
-        replay: setting.replay?.briefing,
+        sharesState: context.onStateFile !== undefined,
+        replay: context.replay?.briefing,
       };
-      const ended = (end: ThreadEnd): unknown => this.#threadEnded(end);
-      this.#endThread = script.startThread(briefing, this.#channel.lines, ended);
+      this.#channel.reply({ result: briefing });
     } catch (thrown) {
       this.end({ code: 1, problem: `failed: ${messageOf(thrown)}` });
     }
@@ -140,17 +150,19 @@ export class Instance {
   /** Has the script end as it would on a signal, and cuts it off if it does not. */
   stop(signal?: Deno.Signal): void {
     if (this.#isOver || this.#grace) return;
+    this.#transports.countAbandoned();
     this.#channel.tell(["stop", signal]);
     const problem = `was still running ${GRACE / 1000} s after it was told to stop.`;
     this.#grace = setTimeout(() => this.end({ code: 0, problem }), GRACE);
   }
 
-  /** Cuts the script off now. */
-  end(ending: Ending): void {
+  /** Kills the script now. */
+  end(ending: ScriptEnding): void {
     if (this.#isOver) return;
     this.#isOver = true;
     clearTimeout(this.#grace);
-    this.#endThread?.();
+    this.#process.kill();
+    this.#transports.countAbandoned();
     this.#channel.close();
     this.script.output.flush();
     for (const { resolve } of this.#milestones.values()) resolve(false);
@@ -164,11 +176,13 @@ export class Instance {
     return milestone;
   }
 
-  async #threadEnded({ code, fault }: ThreadEnd): Promise<void> {
-    if (this.#isOver) return;
-    await this.#channel.drained();
-    if (fault?.outOfMemory) this.#ranOutOfMemory();
-    else if (fault) this.end({ code: 1, problem: `failed: ${fault.text}` });
+  #processEnded({ code, signal, error, isOutOfMemory }: ProcessEnd): void {
+    // A service manager signals every process, and one that is just starting cannot ignore that yet.
+    const wasStoppedEarly = !this.#hasStarted && this.#grace !== undefined;
+    if (isOutOfMemory) this.#ranOutOfMemory();
+    else if (error) this.end({ code: 1, problem: `could not be started: ${error.message}` });
+    else if (signal && wasStoppedEarly) this.end({ code: 0 });
+    else if (signal) this.end({ code: 1, problem: `was killed by ${signal}.` });
     else this.end({ code, problem: code === 0 ? undefined : `exited with code ${code}.` });
   }
 
@@ -177,34 +191,34 @@ export class Instance {
     this.end({ code: 1, problem: `ran out of memory: ${limit}.` });
   }
 
-  #serve(request: Request): unknown {
-    const { script, setting } = this;
+  #serve(request: ScriptRequest): unknown {
+    const { script, context } = this;
     switch (request[0]) {
       case "publish":
-        return this.#switchboard.publish(request);
+        return this.#transports.publish(request);
       case "subscribe":
-        return this.#switchboard.subscribe(request);
+        return this.#transports.subscribe(request);
       case "unsubscribe":
-        return this.#switchboard.unsubscribe(request[1], request[2]);
+        return this.#transports.unsubscribe(request[1], request[2]);
       case "close":
-        return this.#switchboard.close(request[1]);
+        return this.#transports.close(request[1]);
       case "open":
         return this.#channel.answer(() =>
-          this.#switchboard.open(request[1], request[2], request[3])
+          this.#transports.open(request[1], request[2], request[3], request[4])
         );
       case "module":
         return this.#channel.answer(() => {
           const path = modulePath(request[1], script.path, script.grants.readable);
-          setting.onModule?.(path);
+          context.onModule?.(path);
           return readSource(path);
         });
       case "log":
-        return this.#channel.answer(() => setting.replay?.next());
+        return this.#channel.answer(() => context.replay?.next());
       case "state":
-        return this.#channel.answer(() => setting.onStateFile?.(request[1]));
+        return this.#channel.answer(() => context.onStateFile?.(request[1]));
       case "replayed": {
         const [, time, topic, payload, retain] = request;
-        return setting.replay?.published({ time, topic, payload, retain });
+        return context.replay?.published({ time, topic, payload, retain });
       }
       case "print":
         return script.output.print(request[1], request[2]);
@@ -213,6 +227,7 @@ export class Instance {
       case "exhausted":
         return this.#ranOutOfMemory();
       case "reached":
+        this.#hasStarted = true;
         return this.#milestone(request[1]).resolve(true);
     }
   }

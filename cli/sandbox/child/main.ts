@@ -1,7 +1,5 @@
-/** The entry of the thread that runs one script. */
+/** The entry of the process that runs one script. */
 
-import process from "node:process";
-import { workerData } from "node:worker_threads";
 import { allSettled, closeAll } from "../../../src/qth/lifecycle.ts";
 import { openCores } from "../../../src/qth/client_core.ts";
 import { setRunner } from "../../../src/qth/runner.ts";
@@ -9,21 +7,14 @@ import type { Connector } from "../../../src/mqtt/transport.ts";
 import { diskFiles } from "../../../src/storage/disk.ts";
 import { memoryFiles, setFiles } from "../../../src/storage/files.ts";
 import { releaseTimers } from "../../../src/time/clock.ts";
-import {
-  type Briefing,
-  idSuffix,
-  type Lines,
-  type Milestone,
-  type Notice,
-  type Request,
-} from "../protocol.ts";
+import { type HostNotice, idSuffix, type Milestone, type ScriptRequest } from "../protocol.ts";
 import { openBridge } from "./bridge.ts";
-import { openChannel } from "./channel.ts";
+import { openChannel } from "./script_channel.ts";
 import { confine, replace } from "./confine.ts";
 import { loadScript } from "./loader.ts";
 import { watchMemory } from "./memory.ts";
-import { describeThrown, onUncaught, redirectOutput } from "./output.ts";
-import { prepareReplay } from "./replay.ts";
+import { describeThrown, onUncaught, redirectOutput } from "./redirect.ts";
+import { prepareReplay } from "./replay_player.ts";
 import { shareFiles } from "./shared_files.ts";
 
 /** A module that has not ended after this long is taken to be waiting on purpose. */
@@ -35,8 +26,11 @@ const AFTERMATH = 1000;
 const { clearTimeout, setImmediate, setTimeout } = globalThis;
 const { exit } = Deno;
 
-const { briefing, lines }: { briefing: Briefing; lines: Lines } = workerData;
-const channel = openChannel(lines, hear);
+// A service manager may signal every process of the service. The host decides what that means.
+for (const signal of ["SIGINT", "SIGTERM"] as const) Deno.addSignalListener(signal, () => {});
+
+const channel = openChannel(hear);
+const { briefing } = channel;
 const bridge = openBridge(channel);
 const files = briefing.dryRun ? memoryFiles(diskFiles) : diskFiles;
 const sharedFiles = briefing.sharesState ? shareFiles(files, channel) : undefined;
@@ -49,7 +43,7 @@ function reach(milestone: Milestone): void {
   channel.send(["reached", milestone]);
 }
 
-function hear(notice: Notice): void {
+function hear(notice: HostNotice): void {
   switch (notice[0]) {
     case "stop":
       return stop(notice[1]);
@@ -64,7 +58,7 @@ function hear(notice: Notice): void {
   }
 }
 
-function quit(reason: Request): never {
+function quit(reason: ScriptRequest): never {
   channel.send(reason);
   channel.flush();
   return exit(1);
@@ -85,7 +79,7 @@ function stop(signal?: Deno.Signal): void {
   else closeAll().then(() => exit());
 }
 
-/** Ends the thread after a while, unless it has ended by itself. */
+/** Ends the process after a while, unless it has ended by itself. */
 function exitAfter(delay: number): void {
   Deno.unrefTimer(setTimeout(() => exit(), delay));
 }
@@ -94,6 +88,7 @@ function runWith(connect: Connector): void {
   const inherited = new Set(briefing.inherited);
   setRunner({
     connect,
+    defaultQos: () => briefing.qos,
     untilStopped() {
       awaitsStop = true;
       loaded.resolve();
@@ -119,7 +114,7 @@ replace(Deno, "removeSignalListener", (signal: Deno.Signal, listener: () => void
 });
 replace(Deno, "args", briefing.args);
 replace(Deno, "mainModule", briefing.url);
-process.argv[1] = briefing.path;
+process.argv.splice(1, Infinity, briefing.path, ...briefing.args);
 addEventListener("unload", channel.flush);
 onUncaught(crash);
 watchMemory(briefing.heapMiB, () => quit(["exhausted"]));
@@ -135,10 +130,12 @@ lingering.promise.then(() => reach("lingering"));
 loaded.promise.then(() => reach("loaded"));
 reach("started");
 channel.flush();
+// A module that is waiting has not ended, even if nothing else is live.
+const releaseLoading = channel.hold();
 const evaluated = loadScript(briefing, (url) => channel.ask(["module", url]) as string, () => {
   const timer = setTimeout(lingering.resolve, LINGERING_AFTER);
   loaded.promise.then(() => clearTimeout(timer));
-}).then(() => loaded.resolve(), crash);
+}).then(() => loaded.resolve(), crash).then(releaseLoading);
 if (replay) {
   Promise.race([loaded.promise, lingering.promise]).then(replay.play).then(() => {
     stop();

@@ -1,7 +1,5 @@
-/** Closes what Deno's permissions leave open to a Worker. It runs before any of the script does. */
+/** Closes what Deno's permissions leave open to a process. It runs before any of the script does. */
 
-import process from "node:process";
-import { Worker as Thread } from "node:worker_threads";
 import type { Access } from "../protocol.ts";
 import { importGate } from "./import_gate.ts";
 
@@ -21,7 +19,7 @@ function forbid(owner: object, ownerName: string, names: string): void {
   for (const name of names.split(" ")) replace(owner, name, refusing(ownerName + name));
 }
 
-/** The environment is the whole process's, so a script's changes to it are kept in its thread. */
+/** A variable can steer a granted program, or Deno itself, so a script's changes stay its own. */
 function keepEnvironmentLocal(): void {
   const real = { ...Deno.env };
   const changes = new Map<string, string | undefined>();
@@ -49,13 +47,13 @@ function keepEnvironmentLocal(): void {
   );
 }
 
-/** Deno asks for no permission when a process signals itself. */
+/** Deno asks for no permission when a process signals itself, and for any other only `run`. */
 function spareOwnProcess(): void {
-  const { kill, pid } = Deno;
+  const { kill, pid, ppid } = Deno;
   replace(Deno, "kill", (target: number, signal?: Deno.Signal) => {
     const other = target | 0;
-    if (other > 0 && other !== pid) return kill(other, signal);
-    refusing("Sending a signal to this process")();
+    if (other > 0 && other !== pid && other !== ppid) return kill(other, signal);
+    refusing("Sending a signal to this process or its host")();
   });
   replace(process, "kill", (target: number, signal?: Deno.Signal) => {
     Deno.kill(target, signal);
@@ -67,7 +65,7 @@ function spareOwnProcess(): void {
 export function confine(access: readonly Access[]): void {
   if (access.includes("all")) return;
 
-  // These are the thread's own copies. Output goes to the host, which escapes it.
+  // Output goes through the channel, in order with the rest. The descriptors stay open underneath.
   for (const stream of [Deno.stdin, Deno.stdout, Deno.stderr]) stream.close();
   for (const descriptor of [0, 1, 2]) process.getBuiltinModule("fs").closeSync(descriptor);
   const noInput = { get: refusing("Reading standard input"), enumerable: false };
@@ -78,11 +76,14 @@ export function confine(access: readonly Access[]): void {
   forbid(caches, "caches.", "open has delete keys match");
   replace(globalThis, "caches", caches);
   forbid(globalThis, "", "Worker BroadcastChannel CacheStorage Cache LockManager postMessage");
+  const noStorage = { get: refusing("localStorage"), enumerable: false };
+  Object.defineProperty(globalThis, "localStorage", noStorage);
   // A new thread would have everything back. Its constructor calls its parent class's first.
+  const { Worker: Thread } = process.getBuiltinModule("worker_threads");
   Object.freeze(Object.setPrototypeOf(Thread, refusing("Starting a thread")));
   for (const name of ["locks", "gpu"]) replace(Object.getPrototypeOf(navigator), name, undefined);
   forbid(Deno, "Deno.", "chdir umask");
-  // All threads share one set of permissions, so this would take them from the other scripts too.
+  // The loader and the state files rely on the permissions that the script was given.
   forbid(Deno.Permissions.prototype, "Deno.permissions.", "revoke revokeSync");
   forbid(
     process,

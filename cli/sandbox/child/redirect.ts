@@ -1,9 +1,8 @@
 /** Sends a script's output and its uncaught errors to the host. */
 
-import process from "node:process";
 import { quote } from "../../../src/value/printable.ts";
-import { MAX_TEXT, type Stream } from "../protocol.ts";
-import type { Channel } from "./channel.ts";
+import { MAX_TEXT, type OutputStream } from "../protocol.ts";
+import type { ScriptChannel } from "./script_channel.ts";
 import { replace } from "./confine.ts";
 
 type ConsoleClass = new (print: (text: string, level: number) => void) => Console;
@@ -17,8 +16,8 @@ const OWN_CODE = import.meta.url.endsWith(".ts")
 const DenoConsole: ConsoleClass = Reflect.get(Deno, Reflect.get(Deno, "internal")).Console;
 
 /** Routes the console, `Deno.stdout` and `process.stdout`, and their `stderr` twins. */
-export function redirectOutput(channel: Channel): void {
-  function print(stream: Stream, text: string): void {
+export function redirectOutput(channel: ScriptChannel): void {
+  function print(stream: OutputStream, text: string): void {
     for (let start = 0; start < text.length; start += MAX_TEXT) {
       channel.send(["print", stream, text.slice(start, start + MAX_TEXT)]);
       channel.flush();

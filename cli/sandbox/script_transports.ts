@@ -1,7 +1,6 @@
 /** The host's end of a script's transports. It bounds what the script can make the host hold. */
 
-import { NO_BYTES } from "../../src/qth/payload.ts";
-import { CLIENTS_PREFIX } from "../../src/qth/meta_topics.ts";
+import { encodeText, sameBytes } from "../../src/qth/payload.ts";
 import {
   type ConnectionOptions,
   type Connector,
@@ -11,7 +10,13 @@ import {
 } from "../../src/mqtt/transport.ts";
 import { messageOf, quote } from "../../src/value/printable.ts";
 import { checkClient } from "./clients.ts";
-import { detached, MAX_CLIENTS, type Notice, type Request, type TopicGrants } from "./protocol.ts";
+import {
+  type ClientWill,
+  type HostNotice,
+  MAX_CLIENTS,
+  type ScriptRequest,
+  type TopicGrants,
+} from "./protocol.ts";
 
 /** The most that a script's unsent messages and subscriptions may weigh. */
 const MAX_HELD_BYTES = 256 * 1024 * 1024;
@@ -19,43 +24,57 @@ const MAX_HELD_BYTES = 256 * 1024 * 1024;
 export const OVERHEAD = 256;
 const MAX_SUBSCRIPTIONS = 100_000;
 
-type Of<Kind> = Extract<Request, [Kind, ...unknown[]]>;
+type Of<Kind> = Extract<ScriptRequest, [Kind, ...unknown[]]>;
 
 /** Publishes under one ticket that the transport has yet to settle. */
-interface Unsent {
+interface UnsentPublishes {
   readonly ticket: number;
   readonly outcome: Promise<void>;
   count: number;
   bytes: number;
 }
 
-interface Link {
+interface OpenTransport {
   readonly clientId: string;
+  readonly will: ClientWill;
   readonly transport: Transport;
   /** The weight of each subscription. */
   readonly subscriptions: Map<number, number>;
   /** While offline: each topic's unsent retained message, which the next replaces. */
-  readonly replaceable: Map<string, Unsent>;
+  readonly replaceable: Map<string, UnsentPublishes>;
   lastId: number;
   online: boolean;
-  registered: boolean;
+  /** Whether the topic of its will says that it is there. */
+  isAnnounced: boolean;
   closing?: Promise<void>;
 }
 
-/** One script's links. A method throws if the script asks for what it may not have. */
-export class Switchboard {
-  readonly #links = new Map<number, Link>();
+/** One script's transports, by the number that it gave each. A method throws if the script asks for what it may not have. */
+export class ScriptTransports {
+  readonly #links = new Map<number, OpenTransport>();
   #heldBytes = 0;
   #subscriptions = 0;
+  #isCounting = false;
+  #abandoned = 0;
 
   constructor(
     private readonly connect: Connector,
     private readonly grants: TopicGrants,
     private readonly idSeed: number,
-    private readonly tell: (notice: Notice) => void,
+    private readonly tell: (notice: HostNotice) => void,
   ) {}
 
-  open(number: number, clientId: string, wishes: ConnectionOptions): void {
+  /** How many messages were given up at a close, since {@linkcode countAbandoned} was called. */
+  get abandoned(): number {
+    return this.#abandoned;
+  }
+
+  /** Until it is told to stop, a script that closes a client can act on what was not sent itself. */
+  countAbandoned(): void {
+    this.#isCounting = true;
+  }
+
+  open(number: number, clientId: string, wishes: ConnectionOptions, will: ClientWill = {}): void {
     const { tell } = this;
     const options = checkClient(clientId, wishes, this.idSeed, this.grants);
     if (this.#links.size >= MAX_CLIENTS) {
@@ -65,27 +84,30 @@ export class Switchboard {
     if (isTaken || this.#links.has(number)) {
       throw new Error(`The client ${quote(clientId)} is open already.`);
     }
-    const linkChanged = (online: boolean): void => {
+    const linkChanged = (online: boolean, address?: string): void => {
       link.online = online;
       link.replaceable.clear();
-      tell([online ? "connected" : "disconnected", number]);
+      tell(online ? ["connected", number, address] : ["disconnected", number]);
     };
-    const transport = this.connect({ clientId, willTopic: CLIENTS_PREFIX + clientId, options }, {
-      connected: () => linkChanged(true),
+    const transport = this.connect({ clientId, ...will, options }, {
+      connected: (address) => linkChanged(true, address),
       disconnected: () => linkChanged(false),
       message: ({ topic, payload, retain }, ids) =>
-        tell(["message", number, topic, detached(payload), retain, ids]),
+        tell(["message", number, topic, payload, retain, ids]),
       synced: (ids) => tell(["synced", number, ids]),
       refused: (id, reason) => tell(["refused", number, id, reason]),
+      incomplete: (id, shortfall) => tell(["incomplete", number, id, shortfall]),
+      dropped: (text) => tell(["dropped", number, text]),
     });
-    const link: Link = {
+    const link: OpenTransport = {
       clientId,
+      will,
       transport,
       subscriptions: new Map(),
       replaceable: new Map(),
       lastId: -1,
       online: false,
-      registered: false,
+      isAnnounced: false,
     };
     this.#links.set(number, link);
   }
@@ -106,12 +128,14 @@ export class Switchboard {
     if (this.#heldBytes + bytes > MAX_HELD_BYTES) {
       return refuse("overflow", "the script's unsent messages are over the limit of 256 MiB");
     }
-    if (retain && topic === CLIENTS_PREFIX + link.clientId) link.registered = payload.length > 0;
+    if (retain && topic === link.will.willTopic) {
+      link.isAnnounced = !sameBytes(payload, encodeText(link.will.willPayload ?? ""));
+    }
     const outcome = link.transport.publish({ topic, payload, retain, qos, expireAfter, urgent });
 
     const isReplaceable = retain && !link.online;
     const replaced = isReplaceable ? link.replaceable.get(topic) : undefined;
-    let unsent: Unsent = { ticket, outcome, count: 0, bytes: 0 };
+    let unsent: UnsentPublishes = { ticket, outcome, count: 0, bytes: 0 };
     if (replaced?.outcome === outcome) {
       this.#heldBytes -= replaced.bytes;
       replaced.bytes = 0;
@@ -144,16 +168,18 @@ export class Switchboard {
     if (link && !link.closing && this.#forget(link, id)) link.transport.unsubscribe(id);
   }
 
-  /** Flushes and disconnects a link, and unregisters it if the script has not. */
+  /** Flushes and disconnects a link, and publishes its will if the script has not said as much. */
   close(number: number): Promise<void> {
     const link = this.#links.get(number);
     if (link === undefined) return Promise.resolve();
     if (link.closing) return link.closing;
     for (const id of link.subscriptions.keys()) this.#forget(link, id);
-    if (link.registered) {
-      const topic = CLIENTS_PREFIX + link.clientId;
+    const { willTopic: topic, willPayload = "", qos = 2 } = link.will;
+    if (topic !== undefined && link.isAnnounced) {
       // If this cannot be sent the link is down, and the will says the same.
-      link.transport.publish({ topic, payload: NO_BYTES, retain: true, qos: 2 }).catch(() => {});
+      link.transport.publish({ topic, payload: encodeText(willPayload), retain: true, qos }).catch(
+        () => {},
+      );
     }
     return link.closing = link.transport.close().then(() => {
       this.#links.delete(number);
@@ -165,8 +191,8 @@ export class Switchboard {
     await Promise.all([...this.#links.keys()].map((number) => this.close(number)));
   }
 
-  #follow(link: Link, topic: string, unsent: Unsent): void {
-    const over = (notice: Notice): void => {
+  #follow(link: OpenTransport, topic: string, unsent: UnsentPublishes): void {
+    const over = (notice: HostNotice): void => {
       this.#heldBytes -= OVERHEAD + unsent.bytes;
       if (link.replaceable.get(topic) === unsent) link.replaceable.delete(topic);
       this.tell(notice);
@@ -174,11 +200,14 @@ export class Switchboard {
     this.#heldBytes += OVERHEAD;
     unsent.outcome.then(() => over(["sent", unsent.ticket, unsent.count]), (thrown) => {
       const failure = thrown instanceof PublishError ? thrown.failure : "refused";
+      // The will stands in for a client's own farewell.
+      const isLost = failure === "closed" && topic !== link.will.willTopic;
+      if (isLost && this.#isCounting) this.#abandoned++;
       over(["unsent", unsent.ticket, unsent.count, failure, messageOf(thrown)]);
     });
   }
 
-  #forget(link: Link, id: number): boolean {
+  #forget(link: OpenTransport, id: number): boolean {
     const bytes = link.subscriptions.get(id);
     if (bytes === undefined) return false;
     this.#heldBytes -= bytes;

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
-import type { Notice } from "../../../cli/sandbox/protocol.ts";
+import type { HostNotice } from "../../../cli/sandbox/protocol.ts";
 import { checkRequests } from "../../../cli/sandbox/requests.ts";
-import { Switchboard } from "../../../cli/sandbox/switchboard.ts";
+import { ScriptTransports } from "../../../cli/sandbox/script_transports.ts";
 import type { Outgoing } from "../../../src/mqtt/transport.ts";
 
 Deno.test("requests of the wrong shape or size are rejected", () => {
@@ -24,16 +24,18 @@ Deno.test("requests of the wrong shape or size are rejected", () => {
       ["subscribe", 1, 1, { filter: "$share/g/a", qos: 2 }],
       ["subscribe", 1, 1, { filter: "a", qos: 2, share: "g/secret" }],
       ["subscribe", 1, 1, { filter: "a", qos: 2, extra: 1 }],
-      ["open", 1, "a/b", {}],
+      ["open", 1, "a/b", {}, {}],
+      ["open", 1, "a", {}, { willTopic: "a/#" }],
+      ["open", 1, "a", {}, { silent: true }],
       ["print", "stdout", "x".repeat(70_000)],
     ]
   ) assert.throws(() => checkRequests([request]), Error, Deno.inspect(request).slice(0, 200));
   assert.throws(() => checkRequests(Array(1001).fill(sound)));
 });
 
-/** A switchboard with one link to a broker that never answers. */
+/** A script's transports, with one link to a broker that never answers. */
 function offline() {
-  const notices: Notice[] = [];
+  const notices: HostNotice[] = [];
   const replacing = new Promise<void>(() => {});
   const transport = {
     publish: ({ retain }: Outgoing) => retain ? replacing : new Promise<void>(() => {}),
@@ -41,7 +43,7 @@ function offline() {
     unsubscribe() {},
     close: () => Promise.resolve(),
   };
-  const board = new Switchboard(() => transport, {}, 0, (notice) => notices.push(notice));
+  const board = new ScriptTransports(() => transport, {}, 0, (notice) => notices.push(notice));
   board.open(1, "a-00000000", {});
   return { board, notices };
 }

@@ -1,19 +1,19 @@
 /** Turns the `--allow-…` flags into what a script is granted. */
 
 import { dirname, extname, resolve } from "node:path";
-import { fileURLToPath } from "node:url";
 import { checkFilter } from "../../src/mqtt/topics.ts";
 import { siblingsOf } from "../../src/storage/disk.ts";
 import { messageOf } from "../../src/value/printable.ts";
-import { type Flags, UsageError } from "../command.ts";
-import { INNER_CODE } from "./entries.ts";
+import { asUsage, type Flags, UsageError } from "../command.ts";
 import type { Access, TopicGrants } from "./protocol.ts";
 
 const KINDS = ["read", "write", "net", "env", "run", "sys", "ffi", "import"] as const;
 
+export type PermissionKind = typeof KINDS[number];
+
 export interface Grants {
-  /** For the Worker. */
-  readonly permissions: Deno.PermissionOptions;
+  /** Each of Deno's permissions: granted, refused, or limited to a list. */
+  readonly permissions: Readonly<Record<PermissionKind, boolean | string[]>>;
   readonly access: readonly Access[];
   /** The absolute paths from which modules may be loaded, besides a script's own folder. */
   readonly readable: boolean | readonly string[];
@@ -30,11 +30,6 @@ function listOf(flags: Flags, kind: string): boolean | string[] {
   return given;
 }
 
-function pathsOf(flags: Flags, kind: "read" | "write"): boolean | string[] {
-  const given = listOf(flags, kind);
-  return Array.isArray(given) ? given.map((path) => resolve(path)) : given;
-}
-
 function filtersOf(flags: Flags, kind: "publish" | "subscribe"): string[] | undefined {
   const given = listOf(flags, kind);
   if (!Array.isArray(given)) return undefined;
@@ -46,25 +41,33 @@ function filtersOf(flags: Flags, kind: "publish" | "subscribe"): string[] | unde
   return given;
 }
 
-export function grantsOf(flags: Flags): Grants {
+/** Throws on an item that Deno would not accept, which it tells only to one who uses the list. */
+function checkList(kind: PermissionKind, list: string[]): void {
+  const deno = { permissions: { [kind]: list } };
+  asUsage(() => new Worker("data:text/javascript,", { type: "module", deno }).terminate());
+}
+
+/** Relative paths start at `folder`. */
+export function grantsOf(flags: Flags, folder: string): Grants {
   const topics = { publish: filtersOf(flags, "publish"), subscribe: filtersOf(flags, "subscribe") };
-  if (flags.allowAll) {
-    const access = [...KINDS, "all"] as const;
-    return { permissions: "inherit", access, readable: true, stateFiles: [], topics };
+  const given = Object.fromEntries(
+    KINDS.map((kind) => [kind, flags.allowAll === true || listOf(flags, kind)]),
+  ) as Grants["permissions"];
+  for (const kind of ["net", "env", "sys", "import"] as const) {
+    if (Array.isArray(given[kind])) checkList(kind, given[kind]);
   }
-  const given = Object.fromEntries(KINDS.map((kind) => [kind, listOf(flags, kind)]));
-  const [read, write] = [pathsOf(flags, "read"), pathsOf(flags, "write")];
+  const [read, write] = [given.read, given.write].map((paths) =>
+    Array.isArray(paths) ? paths.map((path) => resolve(folder, path)) : paths
+  );
   // A state file is replaced through files beside it, which nobody would think to grant.
   const stateFiles = Array.isArray(write) ? write.filter((path) => extname(path) === ".json") : [];
-  const siblings = stateFiles.flatMap(siblingsOf);
-  const code = INNER_CODE.map((url) => fileURLToPath(url));
+  const withSiblings = (paths: boolean | string[]): boolean | string[] =>
+    paths === true || stateFiles.length === 0
+      ? paths
+      : [...paths || [], ...stateFiles.flatMap(siblingsOf)];
   return {
-    permissions: {
-      ...given,
-      read: read === true || [...read || [], ...siblings, ...code],
-      write: Array.isArray(write) ? [...write, ...siblings] : write,
-    },
-    access: KINDS.filter((kind) => given[kind]),
+    permissions: { ...given, read: withSiblings(read), write: withSiblings(write) },
+    access: [...KINDS.filter((kind) => given[kind]), ...flags.allowAll ? ["all" as const] : []],
     readable: read,
     stateFiles,
     topics,

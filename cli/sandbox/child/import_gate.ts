@@ -27,6 +27,11 @@ const getter = (name: string): (url: URL) => string =>
 const protocolOf = getter("protocol");
 const hrefOf = getter("href");
 
+/** Whether a specifier is a whole `file:` URL. */
+export function isFileUrl(specifier: string): boolean {
+  return protocolOf(new OwnURL(specifier, "relative:/")) === "file:";
+}
+
 /** Returns a function that throws unless a specifier may be loaded with this access. */
 export function importGate(access: readonly Access[]): (specifier: string) => void {
   // Few packages would load with only the safe modules.

@@ -11,23 +11,23 @@ import type {
   Transport,
   TransportListener,
 } from "../../src/mqtt/transport.ts";
-import { readRegistration, type Registered } from "./registrations.ts";
+import { type ParsedRegistration, parseRegistration } from "../../src/qth/registration.ts";
 
 /** Larger values are not remembered, and so are published again after a reload. */
 const MAX_REMEMBERED_BYTES = 4096;
 const MAX_UNOWNED = 10_000;
 
 /** Where a version stands. One that is `leaving` may still write, but hears no more messages. */
-export interface Standing {
+export interface VersionStatus {
   state: "loading" | "live" | "leaving" | "gone";
   /** The deliveries that were kept from it for the sake of the next version. */
   readonly missed: (() => void)[];
 }
 
 /** A version's client on a link. */
-export interface Side {
-  readonly link: SharedLink;
-  readonly version: Standing;
+export interface VersionClient {
+  readonly link: SharedConnection;
+  readonly version: VersionStatus;
   readonly listener: TransportListener;
   /** The link's id for each of the client's subscriptions. */
   readonly ids: Map<number, number>;
@@ -36,33 +36,34 @@ export interface Side {
   isClosed: boolean;
 }
 
-interface Route {
-  readonly side: Side;
+interface SharedSubscription {
+  readonly side: VersionClient;
   readonly id: number;
   readonly filter: string;
   readonly upkeep: boolean;
 }
 
-const UNREGISTERED: Registered = { description: null, topics: new Map() };
+const UNREGISTERED: ParsedRegistration = { description: null, topics: new Map() };
 
-export class SharedLink {
+export class SharedConnection {
   readonly clientId: string;
-  registration: Registered = UNREGISTERED;
+  registration: ParsedRegistration = UNREGISTERED;
   /** The last payload of each property that this client alone publishes. */
   readonly written: Map<string, Uint8Array> = new Map();
   /** The same for other properties, since a first write can come just before its registration. */
   readonly #unowned = new Map<string, Uint8Array>();
   readonly #transport: Transport;
-  readonly #sides = new Set<Side>();
-  readonly #routes = new Map<number, Route>();
-  readonly #claimants: Route[] = [];
+  readonly #sides = new Set<VersionClient>();
+  readonly #routes = new Map<number, SharedSubscription>();
+  readonly #claimants: SharedSubscription[] = [];
   #lastId = 0;
   #online = false;
+  #address: string | undefined;
 
-  constructor(connect: Connector, session: Session) {
+  constructor(connect: Connector, readonly session: Session) {
     this.clientId = session.clientId;
     this.#transport = connect(session, {
-      connected: () => this.#linkChanged(true),
+      connected: (address) => this.#linkChanged(true, address),
       disconnected: () => this.#linkChanged(false),
       message: (message, ids) => this.#receive(message, ids),
       synced: (ids) => {
@@ -74,18 +75,30 @@ export class SharedLink {
         const route = this.#routes.get(id);
         route?.side.listener.refused(route.id, reason);
       },
+      incomplete: (id, shortfall) => {
+        const route = this.#routes.get(id);
+        if (route === undefined) return;
+        this.#inTurn(
+          route.side,
+          false,
+          () => route.side.listener.incomplete?.(route.id, shortfall),
+        );
+      },
+      dropped: (text) => {
+        for (const { listener } of this.#sides) listener.dropped?.(text);
+      },
     });
   }
 
-  join(version: Standing, listener: TransportListener): Side {
+  join(version: VersionStatus, listener: TransportListener): VersionClient {
     const side = { link: this, version, listener, ids: new Map(), unclaimed: [], isClosed: false };
     this.#sides.add(side);
-    if (this.#online) queueMicrotask(() => listener.connected());
+    if (this.#online) queueMicrotask(() => listener.connected(this.#address));
     return side;
   }
 
   /** Returns how many sides are left. */
-  leave(side: Side): number {
+  leave(side: VersionClient): number {
     for (const id of side.ids.keys()) this.unsubscribe(side, id);
     this.#sides.delete(side);
     return this.#sides.size;
@@ -94,7 +107,7 @@ export class SharedLink {
   publish(message: Outgoing): Promise<void> {
     const { topic, payload, retain } = message;
     if (topic === CLIENTS_PREFIX + this.clientId) {
-      this.registration = payload.length > 0 ? readRegistration(payload) : UNREGISTERED;
+      this.registration = payload.length > 0 ? parseRegistration(payload) : UNREGISTERED;
       for (const [topic, payload] of this.#unowned) this.written.set(topic, payload);
       this.#unowned.clear();
       for (const topic of this.written.keys()) if (!this.#isSole(topic)) this.written.delete(topic);
@@ -107,7 +120,7 @@ export class SharedLink {
     return this.#transport.publish(message);
   }
 
-  subscribe(side: Side, id: number, subscription: Subscription): void {
+  subscribe(side: VersionClient, id: number, subscription: Subscription): void {
     if (!this.#sides.has(side)) return;
     side.ids.set(id, ++this.#lastId);
     const { filter, upkeep = false } = subscription;
@@ -120,7 +133,7 @@ export class SharedLink {
     this.#transport.subscribe(this.#lastId, subscription);
   }
 
-  unsubscribe(side: Side, id: number): void {
+  unsubscribe(side: VersionClient, id: number): void {
     const own = side.ids.get(id);
     if (own === undefined) return;
     side.ids.delete(id);
@@ -136,12 +149,15 @@ export class SharedLink {
     return this.registration.topics.get(topic)?.behaviour === "PROPERTY-1:N";
   }
 
-  #linkChanged(online: boolean): void {
+  #linkChanged(online: boolean, address?: string): void {
     this.#online = online;
-    for (const { listener } of this.#sides) listener[online ? "connected" : "disconnected"]();
+    this.#address = address;
+    for (const { listener } of this.#sides) {
+      listener[online ? "connected" : "disconnected"](address);
+    }
   }
 
-  #bySide(ids: readonly number[]): Map<Side, Route[]> {
+  #bySide(ids: readonly number[]): Map<VersionClient, SharedSubscription[]> {
     return Map.groupBy(ids.flatMap((id) => this.#routes.get(id) ?? []), ({ side }) => side);
   }
 
@@ -159,22 +175,23 @@ export class SharedLink {
 
   #receive(message: Incoming, ids: readonly number[]): void {
     const sides = this.#bySide(ids);
-    const isTaken = !message.retain &&
-      [...sides].some(([{ version, isClosed }, routes]) =>
-        version.state === "loading" && !isClosed && routes.some(({ upkeep }) => !upkeep)
-      );
+    const takers = [...sides].filter(([{ version }, routes]) =>
+      version.state === "loading" && routes.some(({ upkeep }) => !upkeep)
+    );
+    const isTaken = !message.retain && takers.some(([{ isClosed }]) => !isClosed);
     for (const [side, routes] of sides) {
       const deliver = (): void => side.listener.message(message, routes.map(({ id }) => id));
       const isFree = !message.retain && !isTaken;
       if (isFree && side.version.state === "leaving") side.unclaimed.push(message);
-      // A live message that only the old version wants need not wait.
-      if (isFree && side.version.state === "live") deliver();
+      // A live message that only the old version wants need not wait. One that a failed version
+      // wanted must, or it would overtake those that were taken before the failure.
+      if (isFree && takers.length === 0 && side.version.state === "live") deliver();
       else this.#inTurn(side, isTaken, deliver);
     }
   }
 
   /** Delivers now, unless that would overtake what the version has missed. */
-  #inTurn({ version }: Side, isTaken: boolean, deliver: () => void): void {
+  #inTurn({ version }: VersionClient, isTaken: boolean, deliver: () => void): void {
     const { state, missed } = version;
     const waits = state === "leaving" || (state === "live" && (isTaken || missed.length > 0));
     if (waits) missed.push(deliver);

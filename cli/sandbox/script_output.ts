@@ -1,15 +1,15 @@
 /** Shows what a script prints as plain text, so that it cannot steer the terminal or pose as another. */
 
 import { printable } from "../../src/value/printable.ts";
-import { MAX_TEXT, type Stream } from "./protocol.ts";
+import { MAX_TEXT, type OutputStream } from "./protocol.ts";
 
 // deno-lint-ignore no-control-regex
 const COLOUR = /\x1b\[[\d;]*m/g;
 
 /** The output of one script. */
-export interface Output {
+export interface ScriptOutput {
   /** Takes any piece of the script's own output. Only whole lines are shown. */
-  print(stream: Stream, text: string): void;
+  print(stream: OutputStream, text: string): void;
   /** Shows the lines that were left unfinished. */
   flush(): void;
   /** Shows a line of the host's on stdout. */
@@ -21,16 +21,16 @@ export interface Output {
 }
 
 /** `label` starts each line. With `keepStdout`, the script's stdout goes to stderr. */
-export function outputOf(name: string, label: string, keepStdout: boolean): Output {
+export function outputOf(name: string, label: string, keepStdout: boolean): ScriptOutput {
   const unfinished = { stdout: "", stderr: "" };
 
-  function write(stream: Stream, prefix: string, text: string): void {
+  function write(stream: OutputStream, prefix: string, text: string): void {
     const lines = text.replace(COLOUR, "").split(/\r?\n/)
       .map((line) => prefix + line.split("\t").map(printable).join("\t"));
     console[stream === "stdout" && !keepStdout ? "log" : "error"]("%s", lines.join("\n"));
   }
 
-  function finish(stream: Stream): void {
+  function finish(stream: OutputStream): void {
     if (unfinished[stream] !== "") write(stream, label, unfinished[stream]);
     unfinished[stream] = "";
   }

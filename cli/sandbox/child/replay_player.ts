@@ -6,11 +6,11 @@ import { MemoryNetwork } from "../../../src/testing/network.ts";
 import { VirtualClock } from "../../../src/testing/virtual_clock.ts";
 import { setClock } from "../../../src/time/clock.ts";
 import { guard } from "../guard.ts";
-import { type Briefing, detached, type Logged } from "../protocol.ts";
-import type { Channel } from "./channel.ts";
+import type { Briefing, LoggedMessage } from "../protocol.ts";
+import type { ScriptChannel } from "./script_channel.ts";
 import { virtualiseGlobals } from "./virtual_globals.ts";
 
-export interface Replay {
+export interface ReplayPlayer {
   readonly connect: Connector;
   /** Plays the whole log. */
   play(): Promise<void>;
@@ -19,8 +19,8 @@ export interface Replay {
 /** Call this before the script loads. */
 export function prepareReplay(
   { start, retained, grants }: NonNullable<Briefing["replay"]>,
-  channel: Channel,
-): Replay {
+  channel: ScriptChannel,
+): ReplayPlayer {
   const clock = new VirtualClock(start);
   setClock(clock);
   virtualiseGlobals(clock);
@@ -29,7 +29,7 @@ export function prepareReplay(
   const network = new MemoryNetwork();
   for (const message of retained) network.publish(message);
   network.onPublish = ({ topic, payload, retain }) => {
-    channel.send(["replayed", clock.wall(), topic, detached(payload), retain]);
+    channel.send(["replayed", clock.wall(), topic, payload, retain]);
   };
 
   return {
@@ -37,7 +37,7 @@ export function prepareReplay(
     connect: guard(network.connect, grants),
     async play() {
       await clock.advanceAsync(0);
-      for (let chunk; (chunk = channel.ask(["log"]) as Logged[]).length > 0;) {
+      for (let chunk; (chunk = channel.ask(["log"]) as LoggedMessage[]).length > 0;) {
         for (const message of chunk) {
           await clock.advanceAsync(message.time - clock.wall());
           if (message.topic !== "") network.publish(message);
