@@ -21,7 +21,8 @@ import { messageOf } from "../value/printable.ts";
 import { type Mark, shortened, type Trigger } from "./marks.ts";
 import { clip, preview } from "./preview.ts";
 import { addRun, causeOfWait, type PastRun } from "./runs.ts";
-import { describer, isSetting, type SourceReader, type Subject, visibleInputs } from "./subject.ts";
+import { describer, type SourceReader, type Subject } from "./subject.ts";
+import { given, isSetting, join, visibleInputs, wholeOf } from "./visible.ts";
 
 /** The most other inputs in a mark. */
 const MAX_OTHERS = 8;
@@ -46,6 +47,8 @@ export interface NodeHistory {
   writer?: WeakRef<Node>;
   /** A ring of its timer that has not yet changed it. */
   ring?: { readonly since: number | undefined };
+  /** Its latest ring, whether or not that has changed it. */
+  called?: NodeHistory["ring"];
   /** The reason for each of its queued writes. */
   queued?: Reason[];
   runs?: PastRun[];
@@ -171,7 +174,7 @@ export function followCauses(clock: Clock, listener: CauseListener, read?: Sourc
     let found: Node | undefined;
     for (let edge = node.inputs; edge; edge = edge.nextInput) {
       if (!(edge.source.flags & CHANGED)) continue;
-      const input = isSetting(edge.source) ? edge.source.inputs!.source : edge.source;
+      const input = given(edge.source);
       if (!repeats?.has(input)) return input;
       found ??= input;
     }
@@ -215,7 +218,7 @@ export function followCauses(clock: Clock, listener: CauseListener, read?: Sourc
     const isTuning = node.notes?.settings?.some((s) => s === input || s.inputs?.source === input);
     if (isTuning) return;
     // Once the deadline has moved, no earlier run can be behind it.
-    if (due !== history.due && !mayBeHeld) history.runs = undefined;
+    if (due !== history.due && due !== Infinity && !mayBeHeld) history.runs = undefined;
     const by = changeTime(clock);
     const isPassedOn = (node.flags & CHANGED) !== 0;
     const after = Math.min(lastSeen, by);
@@ -246,7 +249,12 @@ export function followCauses(clock: Clock, listener: CauseListener, read?: Sourc
     for (const { node, history, before, held } of ran) {
       const mark = history.latest!;
       const input = changedInput(node, repeats);
-      if (input) {
+      if (input && wholeOf(input) === node) {
+        // An answer has come, to the call that its timer made.
+        const since = history.called?.since;
+        mark.trigger = "later";
+        link(mark, since === undefined ? undefined : causeOfWait(history.runs ?? [], since), []);
+      } else if (input) {
         link(mark, markOf(input), inputMarks(node));
         remember(node, history, mark.cause!, input);
       } else if (held && !history.ring) {
@@ -270,7 +278,8 @@ export function followCauses(clock: Clock, listener: CauseListener, read?: Sourc
   const observer: Observer = {
     settled,
     ringing(node, since) {
-      historyOf(node).ring = { since };
+      const history = historyOf(node);
+      history.called = history.ring = { since };
       lastSeen = clock.monotonic();
       listener.touched(node);
     },
@@ -311,6 +320,7 @@ export function followCauses(clock: Clock, listener: CauseListener, read?: Sourc
       lastSeen = clock.monotonic();
       listener.bound(node);
     },
+    joined: join,
     faulted(node, thrown) {
       historyOf(node).fault = { text: clip(messageOf(thrown), 500), change: changeNumber() };
       listener.touched(node);

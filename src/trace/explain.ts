@@ -48,7 +48,7 @@ function stepWords(mark: Mark, titles: Titles): string {
   if (trigger === "start") return `start-up: ${what}`;
   if (trigger === "listener") return `a listener wrote: ${what}`;
   if (trigger === "code") return `the script wrote: ${what}`;
-  if (trigger === "later" && mark.cause) return `some time after: ${what}`;
+  if (trigger === "later" && mark.cause) return `later: ${what}`;
   if (trigger !== "timer") return what;
   return `timer${waited === undefined ? "" : `, after ${durationText(waited)}`}: ${what}`;
 }
@@ -112,6 +112,7 @@ export function explain(mark: Mark, titles: Titles): Pick<PublishView, "rows" | 
     if (step.subject?.role !== "writes" || step.trigger !== "input" || i === 0) {
       add(0, stepWords(step, titles), step, isNewTime || i === 0 ? step.time : undefined);
     }
+    if (step.message && step.subject?.isField) add(0, reading(step, titles), step, undefined);
     let leftOut = step.othersLeftOut ?? 0;
     for (const other of step.others) {
       if (otherRows >= MAX_OTHER_ROWS) {

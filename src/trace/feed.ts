@@ -7,7 +7,7 @@ import { placeholders } from "../value/placeholder.ts";
 import { type Causes, contentText } from "./causes.ts";
 import { clip } from "./preview.ts";
 import { extend, type GrowingSparkline, levelOf, newSparkline } from "./sparkline.ts";
-import { isSetting, visibleInputs } from "./subject.ts";
+import { dueOf, isSetting, visibleInputs, wholeOf } from "./visible.ts";
 import {
   latestOfEach,
   MAX_INPUTS,
@@ -84,7 +84,8 @@ export class GraphFeed {
   }
 
   touched(node: Node, changedAt?: number): void {
-    if (this.#shown.has(node)) this.#stale.add(node);
+    const whole = wholeOf(node) ?? node;
+    if (this.#shown.has(whole)) this.#stale.add(whole);
     if (changedAt === undefined || node.notes?.feeds) return;
     this.#plot(
       node,
@@ -134,7 +135,7 @@ export class GraphFeed {
     this.#nodeCount = 0;
     for (const node of found) {
       for (let edge = node.dependents; edge; edge = edge.next) found.add(edge.target);
-      if (isSetting(node)) continue;
+      if (isSetting(node) || wholeOf(node)) continue;
       const inputs = this.#inputsOf(node, names);
       for (const input of inputs) found.add(input);
       if (++this.#nodeCount > MAX_NODES) continue;
@@ -163,7 +164,7 @@ export class GraphFeed {
     const isMissing = node.content === NoValue || node.content === null || placeholders.has(node);
     const constants = visibleInputs(node).filter((input) => this.#isConstant(input, names))
       .slice(0, 10).map((input) => input.notes?.label ?? contentText(input));
-    const left = (node.notes?.due?.() ?? Infinity) - clock.monotonic();
+    const left = dueOf(node) - clock.monotonic();
     return {
       ...subject,
       name: subject.role === "computes" ? names.get(node) ?? subject.name : subject.name,

@@ -22,7 +22,7 @@ export type Trigger =
   | "input"
   /** Its timer, whose wait was begun by the `cause`. */
   | "timer"
-  /** It wrote by itself with no timer, as `mapAsync` does. The `cause` is its latest input. */
+  /** An answer that it was waiting for, as in `mapAsync`. The `cause` is what made it ask. */
   | "later"
   /** A listener that was hearing of the `cause`. */
   | "listener"

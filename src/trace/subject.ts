@@ -1,6 +1,6 @@
 /** How a node is named to users: by its topic or variable, its kind, and the line that made it. */
 
-import { inputsOf, kindOf, Node } from "../value/node.ts";
+import { kindOf, Node } from "../value/node.ts";
 import { type Origin, userLine } from "../value/origin.ts";
 import { Template } from "../value/shape.ts";
 import { clip, preview } from "./preview.ts";
@@ -13,6 +13,8 @@ export interface Subject {
   readonly kind: string;
   /** Its topic, or else its variable. */
   readonly name: string | undefined;
+  /** Whether it takes one field of its messages, which is then part of its name. */
+  readonly isField: boolean;
   /** `file:line`, and the code there. */
   readonly line: string | undefined;
   readonly code: string | undefined;
@@ -39,23 +41,17 @@ export function lineOf(origin: Origin | undefined): string | undefined {
   return `${clip(spelt, 80)}:${place.number}`;
 }
 
-/** Whether the node only parses a duration or the like for another. Users never see those. */
-export function isSetting(node: Node): boolean {
-  return node.notes?.kind === "setting" && node.inputs !== undefined;
-}
-
-/** A node's inputs as the user gave them, each once. */
-export function visibleInputs(node: Node): Node[] {
-  const inputs = inputsOf(node).map((input) => isSetting(input) ? input.inputs!.source : input);
-  return inputs.length > 1 ? [...new Set(inputs)] : inputs;
-}
-
 function constantOperands(node: Node): string[] {
   const args = (node.state as { args?: unknown } | undefined)?.args;
   if (!Array.isArray(args)) return [];
   const isConstant = (arg: unknown): boolean =>
     !(arg instanceof Node || arg instanceof Template || typeof arg === "function");
   return args.slice(0, 10).filter(isConstant).map(preview);
+}
+
+/** The path of the field that a binding reads, or "". Its `part` is the keys and then `as`, in JSON. */
+function fieldOf({ notes }: Node): string {
+  return notes?.part ? JSON.parse(notes.part).slice(0, -1).join(".") : "";
 }
 
 /** Makes the function that describes nodes. Each call gives out a new id. */
@@ -82,11 +78,15 @@ export function describer(sourceOf?: SourceReader): (node: Node, origin?: Origin
   return (node, origin = node.notes?.origin) => {
     const { reads, feeds } = node.notes ?? {};
     const [line, code] = [lineOf(origin), codeAt(origin)];
-    const name = reads ?? feeds?.[0] ?? variableOf(node, code, line);
+    const field = fieldOf(node);
+    const name = field
+      ? `${reads} › ${field}`
+      : reads ?? feeds?.[0] ?? variableOf(node, code, line);
     return {
       id: ++lastId,
       role: reads !== undefined ? "reads" : feeds !== undefined ? "writes" : "computes",
       kind: clip(`${kindOf(node)} ${constantOperands(node).join(", ")}`.trim(), 60),
+      isField: field !== "",
       name: name && clip(name, 200),
       line,
       code: code && clip(code, 200),

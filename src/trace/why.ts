@@ -5,7 +5,7 @@ import { DISPOSED, isEvent, type Node } from "../value/node.ts";
 import { isProvisional } from "../value/placeholder.ts";
 import { type Causes, contentText } from "./causes.ts";
 import { explain, rowLines, type Titles } from "./explain.ts";
-import { visibleInputs } from "./subject.ts";
+import { visibleInputs } from "./visible.ts";
 import type { TraceRow } from "./update.ts";
 
 const MAX_MISSING = 8;

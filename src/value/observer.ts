@@ -28,6 +28,8 @@ export interface Observer {
    * whose one input is what it follows.
    */
   bound(node: Node, name: string, topic: string, direction: "reads" | "writes"): void;
+  /** `part` is an inner part of `whole`. Users never see it, and its inputs count as the whole's. */
+  joined(part: Node, whole: Node): void;
   /** The node's function, or a listener of it, threw. */
   faulted(node: Node, thrown: unknown): void;
 }
