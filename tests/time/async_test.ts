@@ -1,9 +1,10 @@
 import assert from "node:assert/strict";
 import * as y from "../../mod.ts";
+import { NoValue } from "../../mod.ts";
 import { getClock } from "../../src/time/clock.ts";
 import { heard } from "../support/heard.ts";
 
-const { mapAsync, NoValue, poll, testHarness, Value } = y;
+const { mapAsync, poll, testHarness, Value } = y;
 const seconds = () => getClock().monotonic() / 1000;
 
 /** Takes as many seconds as it is given, and fails for a negative number. */

@@ -1,7 +1,8 @@
 import assert from "node:assert/strict";
 import * as y from "../../../mod.ts";
+import { NoValue } from "../../../mod.ts";
 
-const { getField, NoValue, sendCommand, testHarness, Value } = y;
+const { getField, sendCommand, testHarness, Value } = y;
 
 Deno.test("a command is sent when the state is first known, and when its payload changes", async () => {
   await using home = testHarness();
