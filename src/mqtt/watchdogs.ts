@@ -21,7 +21,8 @@ export async function watchRequests(
 ): Promise<void> {
   for (;;) {
     const waiting = oldest();
-    const isStuck = (): boolean => oldest().some((one) => one !== undefined && waiting.includes(one));
+    const isStuck = (): boolean =>
+      oldest().some((one) => one !== undefined && waiting.includes(one));
     await link.waitFor(undefined, REQUEST_TICK);
     if (!isStuck()) continue;
     await link.roundTrip();

@@ -133,9 +133,9 @@ export class ClientCore {
     const will = { willTopic: this.#presence.topic, willPayload: availability?.offline };
     this.#transport = connect({ clientId, ...will, qos, options }, {
       connected: (address) => {
- this.#isSimulated = address === undefined;
- this.#linkChanged(true);
-},
+        this.#isSimulated = address === undefined;
+        this.#linkChanged(true);
+      },
       disconnected: () => this.#linkChanged(false),
       message: (message, ids) => this.#receive(message, ids),
       synced: (ids) => ids.forEach((id) => this.#synced(id)),
@@ -144,10 +144,14 @@ export class ClientCore {
       dropped: (text) => this.tally.report("dropped", new Fault("messages-dropped", text)),
     });
     // At QoS 1, a departure during a cut is queued ahead of what the registrar did about it.
-    this.#watchForUpkeep(availability?.topic ?? `${CLIENTS_PREFIX}+`, qos === 0 ? 0 : 1, (outcome) => {
-      this.#registrarWatch.knowsAll(outcome === "synced" && !this.#isSimulated);
-      if (this.#presence.mayHaveLeft) this.#ownership.departed({ topics: "ours" });
-    });
+    this.#watchForUpkeep(
+      availability?.topic ?? `${CLIENTS_PREFIX}+`,
+      qos === 0 ? 0 : 1,
+      (outcome) => {
+        this.#registrarWatch.knowsAll(outcome === "synced" && !this.#isSimulated);
+        if (this.#presence.mayHaveLeft) this.#ownership.departed({ topics: "ours" });
+      },
+    );
     openCores.add(this);
   }
 
@@ -171,7 +175,9 @@ export class ClientCore {
     };
     this.#unacknowledged++;
     sent.then(over, (thrown) => {
-      const error = thrown instanceof PublishError ? thrown : new PublishError("refused", messageOf(thrown));
+      const error = thrown instanceof PublishError
+        ? thrown
+        : new PublishError("refused", messageOf(thrown));
       const { failure } = error;
       this.tally.report(failure === "refused" ? `refused ${message.topic}` : failure, error);
       over();
@@ -383,7 +389,9 @@ export class ClientCore {
     if (upkeep) return upkeep(outcome);
     const replay = this.#replays.get(id);
     if (replay) replay.isWhole = outcome === "synced";
-    if (refusal !== undefined) this.tally.report(refusal, new Fault("subscription-refused", refusal));
+    if (refusal !== undefined) {
+      this.tally.report(refusal, new Fault("subscription-refused", refusal));
+    }
     // Retained messages are nothing to the watcher of an event.
     if (shortfall && replay) {
       this.tally.report(shortfall.reason, new Fault("retained-incomplete", shortfall.reason));

@@ -161,7 +161,9 @@ export class Ownership {
     if (retain) owned.unconfirmed = false;
     if (sameBytes(payload, last)) return false;
     if (retain && owned.writing > 0) return true;
-    const mustUndo = foundOnReturn ? this.#overridesOnReturn(owned, payload) : this.#isLateAction(owned, payload);
+    const mustUndo = foundOnReturn
+      ? this.#overridesOnReturn(owned, payload)
+      : this.#isLateAction(owned, payload);
     if (last !== undefined && mustUndo) {
       this.#republish(topic, owned, last);
       return true;

@@ -62,7 +62,11 @@ export function topicEntry(
   }
   if (onUnregister === undefined) return { behaviour, description };
   try {
-    return { behaviour, description, on_unregister: parseJson(stringifyJson(onUnregister), { bigints: true }) };
+    return {
+      behaviour,
+      description,
+      on_unregister: parseJson(stringifyJson(onUnregister), { bigints: true }),
+    };
   } catch (thrown) {
     return refuse(`in onUnregister, ${messageOf(thrown)}`);
   }

@@ -63,5 +63,7 @@ function summarise(count: Count): void {
   count.unreported = 0;
   const text = `${latest.message} (the latest of ${unreported} more like it; ${total} in all)`;
   const options = { cause: latest };
-  report(latest instanceof Fault ? new Fault(latest.code, text, options) : new Error(text, options));
+  report(
+    latest instanceof Fault ? new Fault(latest.code, text, options) : new Error(text, options),
+  );
 }
