@@ -1,6 +1,6 @@
 /** How each kind of Home Assistant entity spells its state, and which commands it accepts. */
 
-import { wireFor } from "../qth/codec.ts";
+import { refuse, wireFor } from "../qth/codec.ts";
 import { encodeText } from "../qth/payload.ts";
 import { quote } from "../value/printable.ts";
 
@@ -14,10 +14,6 @@ const MAX_STATE_LENGTH = 255;
 export interface Spelling<T> {
   decode(text: string): T;
   encode(content: unknown): string;
-}
-
-function refuse(content: unknown, wanted: string): never {
-  throw new TypeError(`${quote(content, 60)} is not ${wanted}`);
 }
 
 /** The state of a switch or a binary sensor. */

@@ -52,7 +52,8 @@ interface NumberCodec extends TextCodec<unknown> {
   decode(text: string, large?: LargeIntegers): unknown;
 }
 
-function refuse(content: unknown, wanted: string): never {
+/** Throws the clause by which a codec refuses a payload or content. */
+export function refuse(content: unknown, wanted: string): never {
   throw new TypeError(`${quote(content, 60)} is not ${wanted}`);
 }
 
