@@ -40,6 +40,8 @@ const hooks = tracing;
 export interface Interceptor {
   /** Takes the place of `node.update`. */
   run(node: Node, causes: number): Node | void;
+  /** A change has settled. The nodes that it reached are chained from `first`. */
+  settled(first: Node): void;
   /** The node is about to be cut off from its inputs. */
   disposing(node: Node): void;
 }
@@ -191,6 +193,7 @@ function propagate(first: Node, last: Node): void {
   for (node = first; node !== undefined; node = node.nextReached) {
     if (node.flags & PENDING) settle(node);
   }
+  engine.interceptor?.settled(first);
   hooks.observer?.settled(first);
 
   for (node = first; node !== undefined;) {

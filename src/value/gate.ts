@@ -20,6 +20,7 @@ import { changeNumber, intercept, isIdle, rerun, write } from "./engine.ts";
 import { report } from "./errors.ts";
 import { Fault } from "./fault.ts";
 import { describe } from "./faults.ts";
+import { firings, noteFirings } from "./firings.ts";
 import { NoValue } from "./no_value.ts";
 import {
   CHANGED,
@@ -29,6 +30,7 @@ import {
   inputsOf,
   IS_EVENT,
   type Node,
+  PENDING,
   REMEMBERS,
   RERUN,
   SET,
@@ -81,9 +83,13 @@ const held = new Map<Node, HeldChange[]>();
 /** The changes that are being replayed, by the node that each is for. */
 const replays = new Map<Node, HeldChange>();
 let replaying: Occasion | undefined;
+/** The number of the change that is doing the replay. Any that it causes have later ones. */
+let replayChange = 0;
 let placeholdersMade = 0;
 /** How many placeholders had been made when a node last took initial content. */
 const startedAt = new WeakMap<Node, number>();
+/** The number of the last change before a `computed` was made, if a placeholder was open then. */
+const madeAfter = new WeakMap<Node, number>();
 /** Who wants to know that a change of their input was dropped, and which placeholder it came from. */
 const dropListeners = new WeakMap<Node, (label: string) => void>();
 const overflowed = new WeakSet<Node>();
@@ -94,11 +100,13 @@ function isBehind(node: Node): boolean {
   return held.has(node) && held.get(node)![0].order <= (replaying?.order ?? changeNumber());
 }
 
-function hold(node: Node, what: Omit<HeldChange, keyof Occasion>, order?: number): void {
+function hold(node: Node, what: Partial<HeldChange>): void {
   const queue = held.get(node) ?? [];
   held.set(node, queue);
-  const time = replaying?.time ?? openPlaceholderBehind(node)?.now() ?? queue.at(-1)!.time;
-  order ??= replaying?.order ?? changeNumber();
+  const {
+    order = replaying?.order ?? changeNumber(),
+    time = replaying?.time ?? openPlaceholderBehind(node)?.now() ?? queue.at(-1)!.time,
+  } = what;
   queue.splice(queue.findLastIndex((other) => other.order <= order) + 1, 0, {
     ...what,
     order,
@@ -131,13 +139,26 @@ function holdInputs(node: Node): void {
   hold(node, { inputs: new Map(inputs) });
 }
 
+/** A `computed` that has just met the truth may now read events that fired while it did not. */
+function holdMissedEvents(node: Node, inputsBefore: readonly Node[]): void {
+  const added = inputsOf(node).filter((input) => !inputsBefore.includes(input));
+  for (const [order, { time, payloads }] of added.length > 0 ? firings : []) {
+    const isMissed = order > (madeAfter.get(node) ?? Infinity) &&
+      added.some((input) => payloads.has(input)) &&
+      !held.get(node)?.some((change) => change.order === order);
+    if (isMissed) hold(node, { order, time, inputs: new Map() });
+  }
+}
+
 /** Runs the node on its inputs as they stand, or holds their change. */
 function runOrHold(node: Node, causes: number): Node | void {
   if (causes === 0) return;
   if (node.flags & DYNAMIC) {
     // Only running it shows which inputs it reads, so it runs, and the outcome is taken back.
     const before = snapshotOf(node);
+    const inputsBefore = inputsOf(node);
     const awaited = node.update!(node, causes);
+    if (causes === INITIAL) holdMissedEvents(node, inputsBefore);
     if (awaited !== undefined || !mustWait(node)) return awaited;
     restoreSnapshot(node, before);
     return holdInputs(node);
@@ -191,6 +212,12 @@ function viewOf(node: Node): Map<Node, InputSnapshot> {
     const flags = now.flags | then.flags & CHANGED;
     view.set(input, wasRight ? then : { ...now, flags, payload: then.payload });
   }
+  if (node.flags & DYNAMIC && changeNumber() === replayChange) {
+    for (const [event, payload] of firings.get(replaying!.order)?.payloads ?? []) {
+      if (event.flags & (CHANGED | PENDING) || view.has(event)) continue;
+      view.set(event, { ...snapshotOf(event), flags: snapshotOf(event).flags | EVENT, payload });
+    }
+  }
   if (!(node.flags & (REMEMBERS | IS_EVENT)) || node.flags & DYNAMIC) return view;
   for (const input of new Set(inputsOf(node))) {
     if ((input.flags & CHANGED) !== INITIAL) continue;
@@ -204,6 +231,7 @@ const interceptor = {
   run(node: Node, causes: number): Node | void {
     if (causes === 0 && !(node.flags & RERUN)) {
       if (node.flags & (REMEMBERS | IS_EVENT)) startedAt.set(node, placeholdersMade);
+      if (node.flags & DYNAMIC) madeAfter.set(node, changeNumber());
       return node.update!(node, 0);
     }
     const isPlain = !(node.flags & (REMEMBERS | IS_EVENT | DYNAMIC | RERUN)) && !(causes & EVENT);
@@ -214,6 +242,11 @@ const interceptor = {
       view,
       () => runOrHold(node, causesOf([...inputsOf(node), ...view.keys()])),
     );
+  },
+
+  settled(first: Node): void {
+    const [any] = placeholders.values();
+    if (any) noteFirings(first, replaying?.order ?? changeNumber(), () => replaying?.time ?? any.now());
   },
 
   /** A provisional node will now never learn the truth, so its followers must forget its content. */
@@ -245,9 +278,12 @@ export function markPlaceholder(node: Node, label: string, now: () => number): P
 function replay(occasion: Occasion): void {
   replaying = occasion;
   try {
-    if (replays.size > 0) rerun([...replays.keys()]);
+    if (replays.size === 0) return;
+    replayChange = changeNumber() + 1;
+    rerun([...replays.keys()]);
   } finally {
     replaying = undefined;
+    replayChange = 0;
     replays.clear();
   }
 }
@@ -257,7 +293,9 @@ export function replayHeld(): void {
   if (!isIdle() || replaying) return queueMicrotask(replayHeld);
   for (const [node, { verdict }] of placeholders) if (verdict !== "open") placeholders.delete(node);
   while (replayReady());
-  if (placeholders.size === 0 && held.size === 0) intercept(undefined);
+  if (placeholders.size > 0 || held.size > 0) return;
+  firings.clear();
+  intercept(undefined);
 }
 
 /** Makes one pass over what can be replayed, and returns whether there was anything. */
@@ -301,7 +339,7 @@ export function whenConfirmed(node: Node, action: () => void, writes?: number): 
 
 /** Like {@linkcode whenConfirmed}, but after everything else that was held. */
 export function whenCaughtUp(node: Node, action: () => void): void {
-  if (held.has(node) || isProvisional(node)) hold(node, { action }, Infinity);
+  if (held.has(node) || isProvisional(node)) hold(node, { action, order: Infinity });
   else action();
 }
 
@@ -325,7 +363,7 @@ export function announceInputs(
   changes: ReadonlyMap<Node, { inputs: readonly Node[]; kind: number }>,
   time: number,
 ): void {
-  const occasion = { order: changeNumber(), time };
+  const occasion = { order: changeNumber() + 1, time };
   for (const [node, { inputs, kind }] of changes) {
     const changed = inputs.map((input): [Node, HeldInput] => {
       const now = snapshotOf(input);

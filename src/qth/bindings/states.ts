@@ -61,7 +61,8 @@ export function followTopics(binding: Binding, reader: StateReader): Value {
     awaited?.delete(topic);
     const reading = pick(message, topic);
     if (reading === UNMENTIONED) return;
-    const before = readings.has(topic) ? readings.get(topic) : isMany ? NoValue : reader.initial;
+    const unheard = isMany || awaited ? NoValue : reader.initial;
+    const before = readings.has(topic) ? readings.get(topic) : unheard;
     const isSame = initial && indistinguishable(reading, before);
     if (!isMany || reading !== NoValue) readings.set(topic, reading);
     else if (!readings.delete(topic)) return;
@@ -98,6 +99,7 @@ export function followTopics(binding: Binding, reader: StateReader): Value {
       const content = readings.has(filter) ? readings.get(filter) : reader.initial;
       if (content === NoValue) return;
       awaited?.delete(filter);
+      readings.set(filter, content);
       const encoded = orElse(() => encodeProperty(binding.wire, content), () => undefined);
       return initialWrite = encoded as Uint8Array | undefined;
     },

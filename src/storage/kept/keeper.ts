@@ -58,7 +58,10 @@ export class StateKeeper implements Keeper {
     this.#unclaimed = new Set(ledger.rows.values());
     const clock = this.clock = continuedClock(base, ledger.lastSave);
     this.#cancelLook = clock.after(LOOK_INTERVAL, () => this.#look(), true);
-    this.#cancelSweep = clock.after(CLAIM_PERIOD, () => this.#sweep(), true);
+    this.#cancelSweep = clock.after(CLAIM_PERIOD, () => {
+      this.#sweep();
+      if (ledger.hasChanges) this.save(false);
+    }, true);
     // From here on, an end without a further save is a crash.
     if (ledger.lastSave?.clean) this.#commit(false);
     if (clock.behindBy === 0) return;
@@ -125,6 +128,7 @@ export class StateKeeper implements Keeper {
 
   end(how: "clean" | "crashed" | "killed"): void {
     this.freeze();
+    if (how === "clean") this.#sweep();
     if (how !== "killed") this.#commit(how === "clean");
     this.#ledger.close();
   }
@@ -169,24 +173,21 @@ export class StateKeeper implements Keeper {
     const stored = Map.groupBy(this.#unclaimed, ({ identity }) => bindingOf(identity));
     for (const kept of bindings) {
       const key = bindingOf(kept.identity)!;
-      // A reading that went unclaimed for a while is out of date by an unknown amount.
-      const { fresh = [], old = [] } = Object.groupBy(
-        stored.get(key) ?? [],
-        ({ unclaimedSince }) => unclaimedSince === undefined ? "fresh" : "old",
-      );
-      for (const row of [...fresh, ...old]) this.#unclaimed.delete(row);
-      for (const { id } of old) this.#ledger.remove(id);
-      for (const row of fresh) this.#ledger.put(row); // It may have just been marked unclaimed.
+      const rows = stored.get(key) ?? [];
+      for (const row of rows) {
+        this.#unclaimed.delete(row);
+        this.#ledger.put({ ...row, unclaimedSince: undefined });
+      }
       kept.rows = this.#readingRows.getOrInsertComputed(
         key,
-        () => new Map(fresh.map((row) => [row.identity.inputs[0], row])),
+        () => new Map(rows.map((row) => [row.identity.inputs[0], row])),
       );
       kept.readings.onChange = (topic) => {
         kept.changed.add(topic);
         this.#noteChange(kept);
       };
       try {
-        if (fresh.length > 0) kept.restore(fresh);
+        if (rows.length > 0) kept.restore(rows);
       } catch (thrown) {
         const text = `${describe(kept.node)} starts afresh: ${messageOf(thrown)}.`;
         complain("state-not-loaded", text, thrown);
@@ -273,7 +274,7 @@ export class StateKeeper implements Keeper {
     const now = this.clock.wall();
     const names = new Set<string>();
     for (const row of [...this.#unclaimed]) {
-      const { unclaimedSince, identity } = row;
+      const { unclaimedSince, identity } = this.#ledger.rows.get(row.id)!;
       if (unclaimedSince !== undefined && now - unclaimedSince < UNCLAIMED_LIFETIME) continue;
       if (unclaimedSince === undefined) {
         names.add(describeIdentity(identity));
@@ -283,7 +284,6 @@ export class StateKeeper implements Keeper {
         this.#ledger.remove(row.id);
       }
     }
-    if (this.#ledger.hasChanges) this.save(false);
     if (names.size === 0) return;
     const more = names.size > 5 ? ` and ${names.size - 5} more` : "";
     const text = `Nothing in the script claims the kept memory of ${
