@@ -23,6 +23,7 @@ import { describe } from "./faults.ts";
 import { firings, noteFirings } from "./firings.ts";
 import { NoValue } from "./no_value.ts";
 import {
+  ACTIVE,
   CHANGED,
   DYNAMIC,
   EVENT,
@@ -236,6 +237,10 @@ const interceptor = {
     }
     const isPlain = !(node.flags & (REMEMBERS | IS_EVENT | DYNAMIC | RERUN)) && !(causes & EVENT);
     if (isPlain && !held.has(node)) return node.update!(node, causes);
+    // A `computed` has not waited for inputs that it is no longer reading, and these must be final.
+    const recorded = node.flags & RERUN ? replays.get(node)!.inputs!.keys() : undefined;
+    const unsettled = recorded?.find(({ flags }) => (flags & (PENDING | ACTIVE)) === PENDING);
+    if (unsettled) return unsettled;
     const view = viewOf(node);
     // A `computed` may no longer be reading the input that a held change came from.
     return withSnapshots(

@@ -42,11 +42,17 @@ const edit = fc.record({
 
 function script(lines: Line[]): y.Value<number>[] {
   y.keepState("edits.state");
-  y.onError((fault) => assert.equal((fault as y.Fault).code, "state-unclaimed"));
   return lines.map(({ id, kind, topic, n }) => {
     const value = KINDS[kind](y.watchEvent<number>(topic), id, n);
     y.setProperty(`out/${id}`, value);
     return value;
+  });
+}
+
+/** An edited script may report memories that it leaves unclaimed, or cannot choose a new line for. */
+function allowingReports(step: Promise<void>): Promise<void> {
+  return step.catch(({ errors }) => {
+    for (const { code } of errors) assert.match(code, /^state-(unclaimed|ambiguous)$/);
   });
 }
 
@@ -61,7 +67,7 @@ Deno.test("after lines are added, removed, moved and retimed, each has its own m
       script(lines);
       for (const { removed, added, retimed, order } of edits) {
         for (const topic of ["a", "b"]) await home.sendEvent(topic, 0);
-        await home.stop();
+        await allowingReports(home.stop());
         const before = lines;
         const stay = before.filter((_, i) => !removed.includes(i))
           .map((each, i) => ({ ...each, n: retimed.find(([at]) => at === i)?.[1] ?? each.n }));
@@ -69,7 +75,7 @@ Deno.test("after lines are added, removed, moved and retimed, each has its own m
           .map((each, i) => ({ each, place: order[i] }))
           .sort((a, b) => a.place - b.place).map(({ each }) => each);
         const values = script(lines);
-        await home.advance(0);
+        await allowingReports(home.advance(0));
         for (const [i, { id, kind, topic, n }] of lines.entries()) {
           if (stay.some((each) => each.id === id)) {
             assert.equal(values[i].value, id, `Line ${id} lost its memory.`);
@@ -83,6 +89,7 @@ Deno.test("after lines are added, removed, moved and retimed, each has its own m
           assert.equal(values[i].value, isEdit ? old.id : -1, `Line ${id} has another's memory.`);
         }
       }
+      await allowingReports(home.stop());
     }),
     search(200),
   );

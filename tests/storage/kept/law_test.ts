@@ -66,10 +66,9 @@ async function observe(lines: Line[], spells: Spells, restarts: boolean) {
   for (const { present, away, crashes } of [...spells, { present: [], away: [], crashes: false }]) {
     for (const step of present) await play(home, step), look(false);
     // A crash may lose the last second, so it comes late in one in which nothing has happened.
-    const isQuiet = lines.every(({ op }) => op !== "timeMean");
     await home.advance(0.875);
     look(false);
-    await (restarts ? (crashes && isQuiet ? home.crash() : home.stop()) : home.cutLink());
+    await (restarts ? (crashes ? home.crash() : home.stop()) : home.cutLink());
     await home.advance(0.125);
     for (const step of away) await play(home, step);
     if (restarts) values = script(lines);
@@ -82,8 +81,10 @@ async function observe(lines: Line[], spells: Spells, restarts: boolean) {
 }
 
 Deno.test("a script restarted anywhere goes on like a twin that never stopped", async () => {
+  // Of the refreshes that timeMean misses only the last takes effect, which a count of them can tell.
+  const lines = scripts(7, ["timeMean"]);
   await fc.assert(
-    fc.asyncProperty(scripts(7), spells, async (lines, spells) => {
+    fc.asyncProperty(lines, spells, async (lines, spells) => {
       assert.deepEqual(await observe(lines, spells, true), await observe(lines, spells, false));
     }),
     search(150),
