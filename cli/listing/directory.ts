@@ -11,7 +11,7 @@ import {
   parseListing,
   readRegistrations,
 } from "./listed_topics.ts";
-import { readRetained, type Subscriber } from "./retained.ts";
+import { readRetained, type WatchSource } from "./retained.ts";
 
 /** How a listing names a directory within it. */
 export const SUBDIRECTORY: ListedEntry = {
@@ -87,7 +87,7 @@ function itemsOf(directory: string, listing: ListedEntries = new Map()): Directo
  * registered are included even where a registrar runs. It waits for as long as the link is down.
  */
 export async function readDirectory(
-  source: Subscriber,
+  source: WatchSource,
   directory: string,
   { recursive = false, all = false } = {},
 ): Promise<DirectoryTree> {
@@ -125,7 +125,7 @@ export async function readDirectory(
 }
 
 /** The printable topics and directories that continue `prefix`, as far as the next slash. */
-export async function completeTopic(source: Subscriber, prefix: string): Promise<DirectoryItem[]> {
+export async function completeTopic(source: WatchSource, prefix: string): Promise<DirectoryItem[]> {
   const { items } = await readDirectory(source, parentOf(prefix), { all: true });
   const fitting = items.filter(({ path }) => path.startsWith(prefix) && printable(path) === path);
   return [...new Map(fitting.map((item) => [item.path, item])).values()];

@@ -5,7 +5,7 @@ import { CLIENTS_PREFIX, LISTINGS_PREFIX } from "../../src/qth/meta_topics.ts";
 import { decodeText, parseJson } from "../../src/qth/payload.ts";
 import { parseRegistration } from "../../src/qth/registration.ts";
 import { isPlainObject } from "../../src/value/shape.ts";
-import { IncompleteReadError, readRetained, type Subscriber } from "./retained.ts";
+import { IncompleteReadError, readRetained, type WatchSource } from "./retained.ts";
 
 /** What is said of a topic or directory, spelt as in a listing. Its text may not be printable. */
 export interface ListedEntry {
@@ -72,7 +72,7 @@ export function parseListing(payload: Uint8Array): ListedEntries | undefined {
  * behind one. A broker that does not let us read registrations counts as having none, but one
  * that gives only some of them makes it reject with {@linkcode IncompleteReadError}.
  */
-export async function readRegistrations(source: Subscriber): Promise<ListedEntries> {
+export async function readRegistrations(source: WatchSource): Promise<ListedEntries> {
   const entries: ListedEntries = new Map();
   const retained = await readRetained(source, `${CLIENTS_PREFIX}+`)
     .catch((thrown) => thrown instanceof IncompleteReadError ? Promise.reject(thrown) : []);

@@ -3,9 +3,11 @@
 import type { Watcher } from "../../src/qth/inbox.ts";
 
 /** Anything that can subscribe: a shell command's link, or `coreOf(client)`. */
-export interface Subscriber {
+export interface WatchSource {
   watch(watcher: Watcher): { stop(): void };
 }
+
+export type { WatchSource as Subscriber };
 
 /** The broker did not give all that it retains for a filter. The message says why. */
 export class IncompleteReadError extends Error {}
@@ -14,7 +16,10 @@ export class IncompleteReadError extends Error {}
  * The retained payload of each topic that matches. It waits for as long as the link is down, and
  * rejects if the broker refuses the subscription, or with {@linkcode IncompleteReadError}.
  */
-export function readRetained(source: Subscriber, filter: string): Promise<Map<string, Uint8Array>> {
+export function readRetained(
+  source: WatchSource,
+  filter: string,
+): Promise<Map<string, Uint8Array>> {
   const { promise, resolve, reject } = Promise.withResolvers<Map<string, Uint8Array>>();
   const found = new Map<string, Uint8Array>();
   const { stop } = source.watch({

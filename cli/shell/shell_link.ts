@@ -14,7 +14,7 @@ import { asUsage, type Flags, textFlag, UsageError } from "../command.ts";
 import { connectionOptions } from "../connection_flags.ts";
 import { durationFlag } from "../flag_values.ts";
 import { type ShellConnection, visit } from "./visit.ts";
-import type { Subscriber } from "../listing/retained.ts";
+import type { WatchSource } from "../listing/retained.ts";
 
 /** How long the broker has for each step, in milliseconds, unless `--timeout` says otherwise. */
 export const DEFAULT_TIMEOUT = 5000;
@@ -27,7 +27,7 @@ const CLOSE_PATIENCE = 2000;
 const NAME = "qth-yarp";
 
 /** A connection whose every wait has a limit. */
-export interface ShellLink extends Subscriber {
+export interface ShellLink extends WatchSource {
   /** `--timeout` in milliseconds, if it was given. Infinity is for ever. */
   readonly timeout: number | undefined;
   /** `--qos`, or else `QTH_QOS`, or else 2. */

@@ -3,10 +3,10 @@
 import { Inbox } from "../../src/qth/inbox.ts";
 import type { TopicEntry } from "../../src/qth/registration.ts";
 import type { ConnectionOptions, Connector, Outgoing, QoS } from "../../src/mqtt/transport.ts";
-import type { Subscriber } from "../listing/retained.ts";
+import type { WatchSource } from "../listing/retained.ts";
 
 /** What both have. A `ClientCore` is one. */
-export interface ShellConnection extends Subscriber {
+export interface ShellConnection extends WatchSource {
   publish(message: Outgoing): Promise<void>;
   register?(topic: string, entry: TopicEntry, qos: QoS): Promise<void>;
   close(): Promise<void>;

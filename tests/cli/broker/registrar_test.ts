@@ -399,6 +399,8 @@ function unreliable(exchange: Exchange, hidden: RegExp, verdict?: Shortfall) {
 for (
   const [name, hidden, verdict] of [
     ["silently replays nothing", /^/, undefined],
+    ["replays nothing", /^/, { kind: "unreplayed", reason: "None." }],
+    ["drops part of a replay", /\/live$/, { kind: "truncated", reason: "Some." }],
   ] as const
 ) {
   Deno.test(`on a broker that ${name}, only a client that is heard to leave has left`, async () => {
