@@ -22,10 +22,10 @@ const TOPICS = {
   "house/meter/pulse": ["EVENT-1:N", "One pulse for each watt-hour used."],
 } satisfies Record<string, [Behaviour, string]>;
 
-type Topic = keyof typeof TOPICS;
+type DemoTopic = keyof typeof TOPICS;
 
 /** A running house. */
-export interface House extends AsyncDisposable {
+export interface DemoHouse extends AsyncDisposable {
   close(): Promise<void>;
 }
 
@@ -37,21 +37,21 @@ function tenths(celsius: number): number {
  * Starts the house, and resolves once its properties are on the broker. It does the same each time,
  * and moves on by one simulated second every `step` milliseconds.
  */
-export async function startHouse(connect: Connector, step = 1000): Promise<House> {
+export async function startHouse(connect: Connector, step = 1000): Promise<DemoHouse> {
   const client = serviceClient("house", "A simulated house.", via(connect));
   const clock = getClock();
   /** The last value that each property was given, by the house or by anyone else. */
-  const state = new Map<Topic, unknown>();
+  const state = new Map<DemoTopic, unknown>();
   let [second, celsius, wattHours] = [0, 19, 0];
   let windowIsOurs = true;
 
-  function set(topic: Topic, value: unknown): void {
+  function set(topic: DemoTopic, value: unknown): void {
     if (state.get(topic) === value) return;
     state.set(topic, value);
     client.setProperty(topic, value);
   }
 
-  function isOn(topic: Topic): boolean {
+  function isOn(topic: DemoTopic): boolean {
     return state.get(topic) === true;
   }
 

@@ -4,9 +4,11 @@ import { via } from "../../src/qth/client.ts";
 import { mqttConnector } from "../../src/mqtt/connect.ts";
 import { Empty } from "../../src/qth/payload.ts";
 import { setRunner } from "../../src/qth/runner.ts";
+import { startTracer } from "../../src/trace/mod.ts";
 import { quote } from "../../src/value/printable.ts";
 import { serviceClient } from "../broker/service_client.ts";
 import { type Broker, startBroker } from "../broker/start.ts";
+import { onEndSignal } from "../signals.ts";
 import { startHouse } from "./house.ts";
 
 const KELVIN = "house/temperature-in-kelvin";
@@ -70,4 +72,19 @@ export async function tour(print: (line: string) => void): Promise<void> {
     await example.ended;
   }
   print("\nIn a terminal, this command opens a REPL on the same house.");
+}
+
+/** Runs the example on the house with its graph on a page, until a signal ends it. */
+export async function showcase(print: (line: string) => void): Promise<void> {
+  await using broker = await startBroker();
+  await using _house = await startHouse(broker.connect);
+  await using ui = (await import("../ui/server.ts")).serveUi();
+  const page = ui.add("examples/kelvin.ts");
+  const tracer = startTracer({ send: (update) => page.update(update) });
+  ui.connection(true, `Connected to the demo house at ${broker.url}.`);
+  const example = runExample(broker);
+  using _signals = onEndSignal(example.stop);
+  print(`Running examples/kelvin.ts on a simulated house at ${broker.url}, until Ctrl-C.`);
+  print(`The graph is at ${ui.url}`);
+  await example.ended.finally(tracer.stop);
 }

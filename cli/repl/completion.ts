@@ -1,13 +1,14 @@
-/** What Tab offers: commands, names, members, files, and topics inside strings. */
+/** What Tab offers: commands, names, members, files, and topics and fields inside strings. */
 
 import { NoValue, Value } from "../../mod.ts";
-import { coreOf } from "../../src/qth/client.ts";
 import { printable } from "../../src/value/printable.ts";
-import { completeTopic } from "../listing/directory.ts";
-import { COMMANDS, fromBroker, pathFrom } from "./commands.ts";
+import { nodeOf } from "../../src/value/value.ts";
+import { fieldsOf } from "../house/lookup.ts";
+import { COMMANDS, pathFrom } from "./dot_commands.ts";
 import { OWN_MEMBERS } from "./language/syntax.ts";
-import { BUILTINS, isPredefined, predefined } from "./names/builtins.ts";
-import type { Session } from "./session.ts";
+import { BUILTINS, isPredefined, LIBRARY, predefined } from "./names/builtins.ts";
+import type { ReplSession } from "./session.ts";
+import { houseForTab, topicsAfter } from "./topics.ts";
 
 /** Words that could stand in place of `typed`, which is the end of the text before the cursor. */
 export interface Completions {
@@ -17,6 +18,10 @@ export interface Completions {
 
 const IDENTIFIER = /^[\p{ID_Start}$_][\p{ID_Continue}$]*$/u;
 const PATH = /([\p{ID_Continue}$]+\??\.)*[\p{ID_Continue}$]*$/u;
+const TOPIC = String.raw`\(\s*(?<quote>["'\x60])(?<topic>(?:\\.|(?!\k<quote>)[^\\])+)\k<quote>\s*`;
+/** What stands before the path of `getField("topic", "path")`, and before a payload's member. */
+const BEFORE_FIELD = new RegExp(String.raw`\bgetField(<[^()]*>)?${TOPIC},\s*.$`);
+const AFTER_READ = new RegExp(String.raw`\b(getProperty|watchEvent)${TOPIC}[^()]*\)\??\.$`);
 const KEYWORDS = [
   "await",
   "const",
@@ -60,7 +65,11 @@ function keysOf(subject: unknown): string[] {
 }
 
 /** Follows a path without running any of the user's getters. */
-function membersAt({ notebook: { table } }: Session, [first, ...path]: string[], typed: string) {
+function membersAt(
+  { notebook: { table } }: ReplSession,
+  [first, ...path]: string[],
+  typed: string,
+) {
   let subject = table.names.has(first)
     ? table.valueOf(first)
     : isPredefined(first)
@@ -84,11 +93,46 @@ function membersAt({ notebook: { table } }: Session, [first, ...path]: string[],
   return [...keys, ...methods].filter((key) => key !== "toJSON");
 }
 
-async function topics(session: Session, prefix: string): Promise<string[]> {
-  const ask = (): ReturnType<typeof completeTopic> =>
-    completeTopic(coreOf(session.connect()), prefix);
-  const items = await fromBroker(session, ask, AbortSignal.timeout(2000)).catch(() => []);
-  return items.map(({ path }) => path);
+function unescaped(text: string): string {
+  return text.replace(/\\(.)/g, "$1");
+}
+
+/** The paths of a topic's fields, such as `ENERGY.Power`. */
+async function fields(session: ReplSession, topic: string): Promise<string[]> {
+  const house = await houseForTab(session);
+  return house ? [...fieldsOf(house, topic).keys()] : [];
+}
+
+/** The keys that a topic's payload may have below a path, whether or not it has them now. */
+async function keysBelow(session: ReplSession, topic: string, path: string[]): Promise<string[]> {
+  const prefix = path.map((key) => `${key}.`).join("");
+  return (await fields(session, topic)).filter((field) => field.startsWith(prefix))
+    .map((field) => field.slice(prefix.length));
+}
+
+/** The topic whose whole payload a name holds, if there is one. */
+function topicNamed({ notebook: { table } }: ReplSession, name: string): string | undefined {
+  const held = table.valueOf(name);
+  const { reads, label = "" } = held instanceof Value ? nodeOf(held).notes ?? {} : {};
+  return /^(getProperty|watchEvent)\(/.test(label) ? reads : undefined;
+}
+
+/** The members after `a.b.`, or after `getProperty("topic").b.` where that is what `lead` ends with. */
+async function members(
+  session: ReplSession,
+  lead: string,
+  path: string[],
+  typed: string,
+): Promise<string[]> {
+  if (/[^.]\.$/.test(lead)) {
+    const topic = AFTER_READ.exec(lead)?.groups?.topic;
+    const keys = topic ? await keysBelow(session, unescaped(topic), path) : [];
+    const hasMethods = path.length === 0 && (typed !== "" || keys.length === 0);
+    return hasMethods ? [...keys, ...keysOf(Value.prototype)] : keys;
+  }
+  const topic = topicNamed(session, path[0]);
+  const keys = topic ? await keysBelow(session, topic, path.slice(1)) : [];
+  return [...keys, ...membersAt(session, path, typed)];
 }
 
 function files(prefix: string): string[] {
@@ -103,7 +147,7 @@ function files(prefix: string): string[] {
   }
 }
 
-async function candidates(session: Session, before: string): Promise<Completions> {
+async function candidates(session: ReplSession, before: string): Promise<Completions> {
   const names = [...session.notebook.table.names.keys()];
   const [, command, argument] = /^\.([a-z]*)(?:\s+(?:--force\s+)?(.*))?$/.exec(before) ?? [];
   if (command !== undefined && argument === undefined) {
@@ -114,34 +158,38 @@ async function candidates(session: Session, before: string): Promise<Completions
   }
   if (command !== undefined) {
     const kind = Object.hasOwn(COMMANDS, command) ? COMMANDS[command].completes : undefined;
-    if (kind === "topic") return { typed: argument, words: await topics(session, argument) };
+    if (kind === "topic") return { typed: argument, words: await topicsAfter(session, argument) };
+    if (kind === "function") return { typed: argument, words: Object.keys(LIBRARY) };
     const words = kind === "file" ? files(argument) : kind === "name" ? names : [];
     return { typed: argument, words: command === "stop" ? [...words, "all"] : words };
   }
   const string = openString(before);
   if (string) {
-    // Escaped, so that a topic with a quote in it stays text.
+    // Escaped, so that a topic or field with a quote in it stays text.
     const special = new RegExp(
       `[\\\\${string.quote}]${string.quote === "`" ? "|\\$(?=\\{)" : ""}`,
       "g",
     );
-    const found = await topics(session, string.text.replace(/\\(.)/g, "$1"));
-    return { typed: string.text, words: found.map((topic) => topic.replace(special, "\\$&")) };
+    const lead = before.slice(0, before.length - string.text.length);
+    const topic = BEFORE_FIELD.exec(lead)?.groups?.topic;
+    const found = topic
+      ? await fields(session, unescaped(topic))
+      : await topicsAfter(session, unescaped(string.text));
+    return { typed: string.text, words: found.map((word) => word.replace(special, "\\$&")) };
   }
   const [whole] = PATH.exec(before.slice(-200))!;
   const path = whole.split(/\??\./);
   const typed = path.pop()!;
-  const followsDot = /[^.]\.$/.test(before.slice(0, before.length - whole.length));
-  const words = followsDot
-    ? path.length === 0 ? keysOf(Value.prototype) : []
-    : path.length > 0
-    ? membersAt(session, path, typed)
+  const lead = before.slice(0, before.length - whole.length);
+  const isMember = /[^.]\.$/.test(lead) || path.length > 0;
+  const words = isMember
+    ? await members(session, lead, path, typed)
     : typed === ""
     ? names
     : [...names, ...Object.keys(BUILTINS), ...KEYWORDS];
   const known = words.filter((word) => IDENTIFIER.test(word) && word.startsWith(typed));
   // JavaScript's globals are many too, and are offered only when nothing nearer fits.
-  const isName = !followsDot && path.length === 0 && typed !== "";
+  const isName = !isMember && typed !== "";
   return {
     typed,
     words: known.length === 0 && isName ? Object.getOwnPropertyNames(globalThis) : known,
@@ -149,7 +197,7 @@ async function candidates(session: Session, before: string): Promise<Completions
 }
 
 /** Completes the text before the cursor. The words are sorted, printable, and start with `typed`. */
-export async function complete(session: Session, before: string): Promise<Completions> {
+export async function complete(session: ReplSession, before: string): Promise<Completions> {
   const { typed, words } = await candidates(session, before);
   const fitting = words.filter((word) => word.startsWith(typed) && printable(word) === word);
   return { typed, words: [...new Set(fitting)].sort() };

@@ -5,7 +5,7 @@ import { isEventValue } from "./language/term.ts";
 import { textAt } from "./language/place.ts";
 import { assignmentOf } from "./language/statement.ts";
 import { isGivenName } from "./names/draft.ts";
-import type { Definition, Table } from "./names/table.ts";
+import type { Definition, NameTable } from "./names/table.ts";
 import { contentNow, showBriefly } from "./show.ts";
 
 const BRIEF = 40;
@@ -15,7 +15,7 @@ function valueText(held: unknown): string {
 }
 
 /** The trees of everything, or else of one definition and a list of what follows it. */
-export function graphLines(table: Table, only?: Definition): string[] {
+export function graphLines(table: NameTable, only?: Definition): string[] {
   const isShown = ({ statement }: Definition): boolean =>
     statement.node.type !== "ImportDeclaration";
   const drawn = new Set<Definition>();
@@ -39,10 +39,7 @@ export function graphLines(table: Table, only?: Definition): string[] {
   function tree(definition: Definition): string[] {
     const { made, values } = table.runs.get(definition)!;
     const own = new Set(values.values());
-    const topics = made.filter((value) =>
-      !own.has(value) && /^(getPropert|watchEvent)/.test(nodeOf(value).notes?.label ?? "") &&
-      nodeOf(value).update === undefined
-    );
+    const topics = made.filter((value) => !own.has(value) && nodeOf(value).notes?.reads);
     const needs = table.needs(definition).filter(isShown);
     if (drawn.has(definition) && needs.length + topics.length > 0) {
       return [`${heading(definition).split("   ")[0]}   (as above)`];

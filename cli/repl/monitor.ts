@@ -7,12 +7,12 @@ import { isEventValue } from "./language/term.ts";
 import { textAt } from "./language/place.ts";
 import { holdsValues } from "./language/term.ts";
 import { isGivenName } from "./names/draft.ts";
-import type { Table } from "./names/table.ts";
+import type { NameTable } from "./names/table.ts";
 
 const MOST_SAMPLES = 512;
 
 /** What has been seen of one Value. */
-export class Trace {
+export class ValueHistory {
   /** Its latest numbers, oldest first, and when each came. A boolean is 0 or 1. */
   readonly samples: { at: number; level: number }[] = [];
   /** Its latest event. */
@@ -45,44 +45,50 @@ export class Trace {
 }
 
 /** One thing that is running. */
-export interface Row {
+export interface MonitorRow {
   readonly name: string;
   /** What it is, where the name does not say: a bare expression's text, or a binding's topic. */
   readonly hint: string;
   /** Absent for a listener or a timer, which has no content. */
-  readonly trace?: Trace;
+  readonly history?: ValueHistory;
   /** Whether it is a binding that writes, and so only repeats what feeds it. */
   readonly writes: boolean;
 }
 
 /** The rows of a session. */
 export class Monitor {
-  rows: Row[] = [];
-  #traces = new Map<unknown, Trace>();
+  rows: MonitorRow[] = [];
+  #histories = new Map<unknown, ValueHistory>();
 
-  /** Catches up with the definitions. A Value that is still there keeps its trace. */
-  follow(table: Table): void {
-    const traces = new Map<unknown, Trace>();
-    const traceOf = (source: unknown): Trace => {
-      if (!traces.has(source)) traces.set(source, this.#traces.get(source) ?? new Trace(source));
-      return traces.get(source)!;
+  /** Catches up with the definitions. A Value that is still there keeps its history. */
+  follow(table: NameTable): void {
+    const histories = new Map<unknown, ValueHistory>();
+    const historyOf = (source: unknown): ValueHistory => {
+      if (!histories.has(source)) {
+        histories.set(source, this.#histories.get(source) ?? new ValueHistory(source));
+      }
+      return histories.get(source)!;
     };
 
     const listed = new Set<unknown>();
-    this.rows = [...table.names].flatMap(([name, definition]): Row[] => {
+    this.rows = [...table.names].flatMap(([name, definition]): MonitorRow[] => {
       const held = table.valueOf(name);
       const text = isGivenName(name) ? textAt(definition.statement) : "";
       const sinks = listed.has(definition) ? [] : table.runs.get(definition)!.sinks;
       listed.add(definition);
-      const rows: Row[] = sinks.filter(({ isDisposed }) => !isDisposed).map(({ topic, source }) => (
-        { name, hint: `→ ${printable(topic)}`, trace: traceOf(source), writes: true }
+      const rows: MonitorRow[] = sinks.filter(({ isDisposed }) => !isDisposed).map((
+        { topic, source },
+      ) => (
+        { name, hint: `→ ${printable(topic)}`, history: historyOf(source), writes: true }
       ));
       if (held instanceof Value || holdsValues(held)) {
-        rows.unshift({ name, hint: text, trace: traceOf(held), writes: false });
+        rows.unshift({ name, hint: text, history: historyOf(held), writes: false });
       }
       return rows.length === 0 && text ? [{ name, hint: text, writes: false }] : rows;
     });
-    for (const [source, { handle }] of this.#traces) if (!traces.has(source)) handle.dispose();
-    this.#traces = traces;
+    for (const [source, { handle }] of this.#histories) {
+      if (!histories.has(source)) handle.dispose();
+    }
+    this.#histories = histories;
   }
 }

@@ -2,14 +2,16 @@
 
 import { type Handle, scope } from "../../mod.ts";
 import { allSettled } from "../../src/qth/lifecycle.ts";
+import { within } from "../../src/time/within.ts";
 import { inputLines } from "../input_lines.ts";
-import { submit } from "./commands.ts";
-import { entriesOf, type NumberedLine } from "./entries.ts";
-import type { Link } from "./link.ts";
-import { captureConsole, plainOutput } from "./plain_output.ts";
-import { Session } from "./session.ts";
-import { showLines } from "./show.ts";
 import { onEndSignal } from "../signals.ts";
+import type { UiServer } from "../ui/server.ts";
+import { submit } from "./dot_commands.ts";
+import { entriesOf, type NumberedLine } from "./line_grouping.ts";
+import type { ReplBroker } from "./broker_choice.ts";
+import { captureConsole, plainOutput } from "./plain_output.ts";
+import { ReplSession } from "./session.ts";
+import { showLines } from "./show.ts";
 
 /** How long a line waits for the broker to take the writes of the one before. */
 const PATIENCE = 5000;
@@ -28,22 +30,18 @@ async function* linesOf(input: AsyncIterable<Uint8Array>): AsyncGenerator<Number
 }
 
 /** Lets an entry's messages play out, so that the next line sees what they did. */
-async function playedOut({ trouble }: Session): Promise<void> {
-  if (trouble) return;
-  const late = Promise.withResolvers<void>();
-  const timer = setTimeout(late.resolve, PATIENCE);
-  await Promise.race([allSettled(), late.promise]);
-  clearTimeout(timer);
+async function playedOut({ trouble, topicsChecked }: ReplSession): Promise<void> {
+  if (!trouble) await within(PATIENCE, topicsChecked.then(allSettled));
 }
 
 /** Prints each change of a named Value, until the handle is disposed. */
-function printChanges({ monitor, output }: Session): Handle {
+function printChanges({ monitor, output }: ReplSession): Handle {
   return scope(() => {
-    for (const { name, trace, writes } of monitor.rows) {
+    for (const { name, history, writes } of monitor.rows) {
       if (writes) continue;
-      trace?.value.onValueChanged((content) =>
+      history?.value.onValueChanged((content) =>
         output.print(
-          [`${name} ${trace.isEvent ? "fired" : "="} ${showLines(content).join(" ")}`],
+          [`${name} ${history.isEvent ? "fired" : "="} ${showLines(content).join(" ")}`],
           "result",
         )
       );
@@ -52,7 +50,7 @@ function printChanges({ monitor, output }: Session): Handle {
 }
 
 /** Runs standard input to its end, and gives the exit code. */
-export async function runPiped(link: Link): Promise<number> {
+export async function runPiped(broker: ReplBroker, ui?: UiServer): Promise<number> {
   const stopper = new AbortController();
   const { signal } = stopper;
   const stopped = new Promise<undefined>((go) =>
@@ -61,8 +59,9 @@ export async function runPiped(link: Link): Promise<number> {
   const output = plainOutput(() => stopper.abort());
   using _signals = onEndSignal(() => stopper.abort());
   using _console = captureConsole(output);
-  const session = new Session(link, output);
-  if (link.remark) output.print([link.remark], "note");
+  const session = new ReplSession(broker, output, ui);
+  if (ui) output.print([`The graph is at ${ui.url}`], "note");
+  if (broker.remark) output.print([broker.remark], "note");
   let printing: Handle | undefined;
   try {
     session.connect();

@@ -1,24 +1,12 @@
 /** Output for a pipe or a file: results on stdout, and all else on stderr. */
 
 import { format } from "node:util";
+import { writeAll } from "../write_all.ts";
 import { printableLines } from "./show.ts";
-import type { Output } from "./session.ts";
-
-const encoder = new TextEncoder();
-
-/** Writes all of a text, however little the other end takes at a time. */
-export function writeAll(stream: { writeSync(bytes: Uint8Array): number }, text: string): void {
-  for (let rest = encoder.encode(text); rest.length > 0;) {
-    try {
-      rest = rest.subarray(stream.writeSync(rest));
-    } catch (thrown) {
-      if (!(thrown instanceof Deno.errors.WouldBlock)) throw thrown;
-    }
-  }
-}
+import type { ReplOutput } from "./session.ts";
 
 /** Plain lines. `onClosed` is called when nobody reads them any more, as after `| head -1`. */
-export function plainOutput(onClosed: () => void): Output {
+export function plainOutput(onClosed: () => void): ReplOutput {
   return {
     width: Infinity,
     print(lines, tone) {
@@ -36,7 +24,7 @@ export function plainOutput(onClosed: () => void): Output {
 }
 
 /** Sends what the user's code logs to `output`, as printable lines, until the end of a `using` block. */
-export function captureConsole(output: Output): Disposable {
+export function captureConsole(output: ReplOutput): Disposable {
   const tones = {
     log: "result",
     info: "result",

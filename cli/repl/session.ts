@@ -1,28 +1,35 @@
 /** What the terminal, a pipe and `eval` share: a client, the names, and what is said about them. */
 
 import { Client, Value } from "../../mod.ts";
+import { coreOf } from "../../src/qth/client.ts";
 import { swapDefaultClient } from "../../src/qth/default_client.ts";
 import { closeAll } from "../../src/qth/lifecycle.ts";
 import { openCores } from "../../src/qth/client_core.ts";
 import { setRunner } from "../../src/qth/runner.ts";
-import { showFaults } from "./faults.ts";
+import { within } from "../../src/time/within.ts";
+import { startTracer, type Tracer } from "../../src/trace/mod.ts";
+import { printable } from "../../src/value/printable.ts";
+import { nodeOf } from "../../src/value/value.ts";
+import type { UiServer } from "../ui/server.ts";
+import { type HouseKnowledge, houseKnowledge, misspeltTopics } from "./known_house.ts";
+import { showFaults } from "./show_faults.ts";
 import { isEventValue } from "./language/term.ts";
-import { explain, type Source } from "./language/place.ts";
-import type { Link } from "./link.ts";
+import { type EntryText, explain } from "./language/place.ts";
+import type { ReplBroker } from "./broker_choice.ts";
 import { Monitor } from "./monitor.ts";
 import { isGivenName } from "./names/draft.ts";
-import { type Entered, Notebook, type Outcome } from "./names/notebook.ts";
+import { type Entered, Notebook, type StatementOutcome } from "./names/notebook.ts";
 import { forEditing } from "./names/outgoing.ts";
 import { saverOf } from "./save/saver.ts";
 import { contentNow, showLines } from "./show.ts";
-import { printable } from "../../src/value/printable.ts";
 
-/** How long an entry waits for its retained values while the link is up. */
+/** How long an entry or a command waits for the broker while the link is up. */
 const PATIENCE = 5000;
 const MOST_LINES = 8;
+const VERBS = { setProperty: "sets", sendCommand: "commands", sendEvent: "sends" };
 
 /** Where a session's words go. Every line is printable. */
-export interface Output {
+export interface ReplOutput {
   /** The columns that a line may take. */
   readonly width: number;
   print(lines: readonly string[], tone: "result" | "note" | "error"): void;
@@ -31,10 +38,15 @@ export interface Output {
 }
 
 /** A REPL without its keyboard. While it is open, it is the runner and has the default client. */
-export class Session {
+export class ReplSession {
   readonly notebook: Notebook = new Notebook(() => this.trouble === undefined ? PATIENCE : 0);
   readonly monitor: Monitor = new Monitor();
   readonly save = saverOf(this.notebook);
+  readonly house: HouseKnowledge = houseKnowledge();
+  /** It always runs, since `.why` asks about what has happened already. */
+  readonly tracer: Tracer;
+  /** Resolves when the notes on the last entry's topics, which may come after its result, are out. */
+  topicsChecked: Promise<void> = Promise.resolve();
   /** Why the first client is not connected, once it has tried. */
   trouble: string | undefined;
   /** Whether any error has been shown. */
@@ -47,26 +59,42 @@ export class Session {
   #client: Client | undefined;
   readonly #restore: () => void;
 
-  constructor(readonly link: Link, readonly output: Output) {
+  /** With `ui`, the session's graph is shown on that page. */
+  constructor(readonly broker: ReplBroker, readonly output: ReplOutput, ui?: UiServer) {
+    const page = ui?.add("REPL");
+    this.tracer = startTracer({
+      send: page && ((update) => page.update(update)),
+      names: () => {
+        const { table } = this.notebook;
+        return table.names.keys().map((name) => [name, table.valueOf(name)]);
+      },
+    });
+    if (broker.isOwn) ui?.connection(true, `Connected to ${broker.name}.`);
     let firstId: string | undefined;
     const troubled = new Set<string>();
-    link.onDryRun = (line) => output.print([line], "result");
-    link.onStatus = (status, clientId) => {
+    broker.onDryRun = (line) => output.print([line], "result");
+    broker.onStatus = (status, clientId) => {
       if (clientId === (firstId ??= clientId)) {
         this.trouble = status.connected ? undefined : status.message;
         this.#tried.resolve();
+        ui?.connection(status.connected, status.message);
       }
       const isNews = status.connected ? troubled.delete(clientId) : troubled.add(clientId);
       if (isNews) output.print([status.message], "note");
     };
-    const connect = forEditing(link.connect);
-    const runner = setRunner({ connect, untilStopped: () => new Promise(() => {}) });
+    const connect = forEditing(this.house.overhearing(broker.connect));
+    const runner = setRunner({
+      connect,
+      defaultQos: () => broker.qos ?? 2,
+      untilStopped: () => new Promise(() => {}),
+    });
     const client = swapDefaultClient(undefined);
     const stopShowing = showFaults((lines) => this.#error(lines));
     // The clients that are open already, such as the demo house's, are not ours to close.
     const others = [...openCores];
     openCores.clear();
     this.#restore = () => {
+      this.tracer.stop();
       stopShowing();
       swapDefaultClient(client);
       setRunner(runner);
@@ -84,9 +112,10 @@ export class Session {
   }
 
   /** Runs code, and says what it came to unless `quietly`. Throws if it fails. */
-  async enter(source: Source, signal?: AbortSignal, quietly = false): Promise<Entered> {
+  async enter(source: EntryText, signal?: AbortSignal, quietly = false): Promise<Entered> {
     const entered = await this.notebook.enter(source, signal);
     this.monitor.follow(this.notebook.table);
+    this.topicsChecked = this.#checkTopics(entered);
     if (quietly) return entered;
     const { outcomes, rewired, notes } = entered;
     this.output.print(outcomes.flatMap((outcome) => this.#linesOf(outcome)), "result");
@@ -95,6 +124,17 @@ export class Session {
       "note",
     );
     return entered;
+  }
+
+  /** Waits for an answer from the broker, but not for ever. */
+  async fromBroker<T extends object>(answer: () => Promise<T>, signal: AbortSignal): Promise<T> {
+    if (this.trouble) throw new Error(this.trouble);
+    const cancelled = new Promise<never>((_, reject) =>
+      signal.addEventListener("abort", () => reject(signal.reason), { once: true })
+    );
+    const answered = await within(PATIENCE, Promise.race([answer(), cancelled]));
+    if (answered === undefined) throw new Error(`No answer from ${this.broker.name}.`);
+    return answered;
   }
 
   /** Shows an error, with the user's text. */
@@ -109,7 +149,21 @@ export class Session {
     this.notebook.stop();
     this.monitor.follow(this.notebook.table);
     this.#restore();
-    await this.link.close();
+    await this.broker.close();
+  }
+
+  /** Says if a topic that an entry reads looks misspelt. The prompt does not wait for this. */
+  async #checkTopics({ outcomes }: Entered): Promise<void> {
+    const runs = [...this.notebook.table.runs.values()];
+    const written = new Set(runs.flatMap(({ sinks }) => sinks.map(({ topic }) => topic)));
+    const read = outcomes.flatMap(({ run }) => run.made)
+      .flatMap((value) => nodeOf(value).notes?.reads ?? []);
+    const isUnheard = (topic: string): boolean =>
+      !/[+#]/.test(topic) && !written.has(topic) && !this.house.hasHeard(topic);
+    const unheard = [...new Set(read)].filter(isUnheard);
+    if (unheard.length === 0 || this.trouble) return;
+    const house = await this.house.read(coreOf(this.connect()));
+    this.output.print(misspeltTopics(house, unheard.filter(isUnheard)), "note");
   }
 
   #error(lines: string[]): void {
@@ -129,7 +183,7 @@ export class Session {
     return [`${lead && `${lead} = `}${first}`, ...rest];
   }
 
-  #linesOf({ definition, run, names }: Outcome): string[] {
+  #linesOf({ definition, run, names }: StatementOutcome): string[] {
     const { node, isSimple } = definition.statement;
     if (node.type === "ImportDeclaration") return [];
     const sinks = run.sinks.filter(({ isDisposed }) => !isDisposed);
@@ -142,9 +196,7 @@ export class Session {
         : this.#show(result, "");
     }
     const name = names.find(isGivenName) ?? names[0];
-    const lines = sinks.map(({ kind, topic }) =>
-      `${name} ${kind === "setProperty" ? "sets" : "sends"} ${printable(topic)}`
-    );
+    const lines = sinks.map(({ kind, topic }) => `${name} ${VERBS[kind]} ${printable(topic)}`);
     for (const each of names) {
       const held = run.values.get(each);
       if (held instanceof Value || (isSimple && sinks.length === 0)) {

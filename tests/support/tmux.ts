@@ -1,6 +1,7 @@
 /** A real terminal for tests: a shell in a tmux server of its own. */
 
 import assert from "node:assert/strict";
+import { shellQuote } from "../../cli/shell_quote.ts";
 import { tempFolder } from "./folder.ts";
 import { Child, CLI } from "./process.ts";
 import { findTool } from "./tools.ts";
@@ -10,10 +11,6 @@ export interface TerminalOptions {
   columns?: number;
   rows?: number;
   env?: Record<string, string>;
-}
-
-function shellWord(word: string): string {
-  return `'${word.replaceAll("'", "'\\''")}'`;
 }
 
 /** One pane. Its server ends with an `await using` block, and its home folder goes too. */
@@ -29,7 +26,7 @@ export class Tmux {
 
   /** Starts `qth-yarp` from the shell, and waits for its prompt. */
   async start(args: string[]): Promise<void> {
-    const script = `exec ${[Deno.execPath(), ...CLI, ...args].map(shellWord).join(" ")}\n`;
+    const script = `exec ${[Deno.execPath(), ...CLI, ...args].map(shellQuote).join(" ")}\n`;
     this.home.write("start", script);
     await this.enter('clear; sh ./start; echo "exit code $?"');
     await this.shows(/^>\n── /m);

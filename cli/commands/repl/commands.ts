@@ -18,6 +18,7 @@ export const INTERACTIVE_COMMANDS: readonly Command[] = [{
     "one. Without a terminal it runs the lines of standard input, and exits 1 if one failed.",
   flags: [
     { spelling: "--demo", help: "use a simulated house, on a broker of its own" },
+    { spelling: "--ui", help: "serve a live picture of the graph, and print its address" },
     ...SHARED,
   ],
   examples: ["qth-yarp repl --demo", "qth-yarp repl -H hub.local --dry-run"],

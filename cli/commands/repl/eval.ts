@@ -9,21 +9,21 @@ import { type Invocation, UsageError } from "../../command.ts";
 import { connectionOptions } from "../../connection_flags.ts";
 import { durationFlag, integerFlag } from "../../flag_values.ts";
 import { setTimeLimit } from "../../repl/language/time_limit.ts";
-import { openLink } from "../../repl/link.ts";
-import type { Outcome } from "../../repl/names/notebook.ts";
+import { chooseBroker } from "../../repl/broker_choice.ts";
+import type { StatementOutcome } from "../../repl/names/notebook.ts";
 import { captureConsole, plainOutput } from "../../repl/plain_output.ts";
-import { Session } from "../../repl/session.ts";
+import { ReplSession } from "../../repl/session.ts";
 import { onEndSignal } from "../../signals.ts";
 
 /** What the last statement gave or defined. A binding has nothing to print. */
-function resultOf({ run, names }: Outcome): unknown {
+function resultOf({ run, names }: StatementOutcome): unknown {
   const result = run.result ? run.result[0] : run.values.get(names[0]);
   return run.sinks.length > 0 && !hasValues(result) ? undefined : result;
 }
 
 /** Prints the result until `count` lines are out or `stopper` stops it. */
 async function follow(
-  session: Session,
+  session: ReplSession,
   text: string,
   count: number,
   stopper: AbortController,
@@ -57,7 +57,7 @@ export async function main({ args: [text], flags }: Invocation): Promise<number>
   const count = integerFlag(flags, "count", 0) ?? 0;
   const limit = durationFlag(flags, "timeout");
   if (limit !== undefined) setTimeLimit(limit);
-  const link = await openLink({
+  const broker = await chooseBroker({
     connection: connectionOptions(flags),
     dryRun: flags.dryRun === true,
   });
@@ -67,7 +67,7 @@ export async function main({ args: [text], flags }: Invocation): Promise<number>
   const output = { ...plain, print: (lines: readonly string[]) => plain.print(lines, "note") };
   using _signals = onEndSignal(() => stopper.abort());
   using _console = captureConsole(output);
-  const session = new Session(link, output);
+  const session = new ReplSession(broker, output);
   // No client is made unless the expression needs one.
   session.tried.then(() => {
     session.hasFailed ||= session.trouble !== undefined;

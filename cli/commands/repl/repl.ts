@@ -4,7 +4,7 @@ import { type Invocation, UsageError } from "../../command.ts";
 import { connectionOptions } from "../../connection_flags.ts";
 import { durationFlag } from "../../flag_values.ts";
 import { setTimeLimit } from "../../repl/language/time_limit.ts";
-import { openLink } from "../../repl/link.ts";
+import { chooseBroker } from "../../repl/broker_choice.ts";
 
 const GREETING = ["qth-yarp: type an expression, .help for more, or Ctrl-D to leave."];
 
@@ -28,10 +28,16 @@ export async function main({ flags }: Invocation): Promise<number> {
   }
   const limit = durationFlag(flags, "timeout");
   if (limit !== undefined) setTimeLimit(limit);
-  const link = await openLink({ connection, demo, dryRun: flags.dryRun === true, orEmbedded: {} });
+  const broker = await chooseBroker({
+    connection,
+    demo,
+    dryRun: flags.dryRun === true,
+    orEmbedded: {},
+  });
+  await using ui = flags.ui ? (await import("../../ui/server.ts")).serveUi() : undefined;
   const hasScreen = Deno.stdin.isTerminal() && Deno.stdout.isTerminal() &&
     Deno.env.get("TERM") !== "dumb";
-  if (!hasScreen) return (await import("../../repl/piped.ts")).runPiped(link);
+  if (!hasScreen) return await (await import("../../repl/piped.ts")).runPiped(broker, ui);
   const { runTerminal } = await import("../../repl/screen/terminal.ts");
-  return runTerminal(link, demo ? SUGGESTIONS : GREETING);
+  return await runTerminal(broker, demo ? SUGGESTIONS : GREETING, ui);
 }

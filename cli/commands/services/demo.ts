@@ -1,10 +1,13 @@
 /** `qth-yarp demo` */
 
-export async function main(): Promise<number> {
+import type { Invocation } from "../../command.ts";
+
+export async function main({ flags: { ui } }: Invocation): Promise<number> {
   if (Deno.stdin.isTerminal() && Deno.stdout.isTerminal()) {
-    return (await import("../repl/repl.ts")).main({ args: [], flags: { demo: true }, rest: [] });
+    const repl = await import("../repl/repl.ts");
+    return repl.main({ args: [], flags: { demo: true, ui }, rest: [] });
   }
-  const { tour } = await import("../../demo/tour.ts");
-  await tour((line) => console.log("%s", line));
+  const { showcase, tour } = await import("../../demo/tour.ts");
+  await (ui ? showcase : tour)((line) => console.log("%s", line));
   return 0;
 }

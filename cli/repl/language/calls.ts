@@ -2,17 +2,23 @@
 
 import { batch, Client, scope, Value } from "../../../mod.ts";
 import { isLifted } from "../../../src/value/fn.ts";
-import { asCallback, checkCallbacks } from "./callbacks.ts";
+import { asCallback, checkCallbacks } from "./user_callbacks.ts";
 import { end } from "./end_term.ts";
 import { currentBuilder, inCallback, inFormula } from "./mode.ts";
 import { locate } from "./place.ts";
-import { apiNames, type Callable, isBuiltOnce, needsContents } from "./receivers.ts";
+import {
+  adoptMethods,
+  type AnyFunction,
+  apiNames,
+  isBuiltOnce,
+  needsContents,
+} from "./receivers.ts";
 import { flatten, paired, PLAIN, type Sites, spreadsLive, VALUE } from "./sites.ts";
-import { bare, isRaw, isSealedMember, type Of, type Syntax } from "./syntax.ts";
+import { bare, isRaw, isSealedMember, type Syntax, type SyntaxOf } from "./syntax.ts";
 import { isLive, type Term } from "./term.ts";
 import { isLimited, limited } from "./time_limit.ts";
 
-type Call = Of<"CallExpression" | "NewExpression">;
+type CallSyntax = SyntaxOf<"CallExpression" | "NewExpression">;
 
 /** What is about to be called. A method has a `key`, and no `f` yet if that or its receiver is live. */
 export class Callee {
@@ -36,15 +42,20 @@ const UNDO: Readonly<Record<string, keyof Client>> = {
   watchEvent: "unwatchEvent",
   watchProperty: "unwatchProperty",
 };
+/**
+ * Methods that bind something and give nothing back, such as a Home Assistant device's `sensor`. Each
+ * claims a name, which its previous call holds until the old run has gone.
+ */
+const claimants = new WeakSet<object>();
 const TURNED_LIVE = Symbol("The callback gave a Value.");
 
-function invoke(node: Call, f: unknown, receiver: unknown, args: unknown[]): unknown {
+function invoke(node: CallSyntax, f: unknown, receiver: unknown, args: unknown[]): unknown {
   return node.type === "NewExpression"
-    ? Reflect.construct(f as Callable, args)
-    : Reflect.apply(f as Callable, receiver, args);
+    ? Reflect.construct(f as AnyFunction, args)
+    : Reflect.apply(f as AnyFunction, receiver, args);
 }
 
-function checkCallable(sites: Sites, node: Call, f: unknown): asserts f is Callable {
+function checkCallable(sites: Sites, node: CallSyntax, f: unknown): asserts f is AnyFunction {
   if (typeof f === "function") return;
   const error = new TypeError(`${sites.textOf(node.callee)} is not a function`);
   throw locate(error, sites.placeOf(node.callee));
@@ -58,7 +69,13 @@ function ended(args: unknown[]): unknown[] {
   return flatten(args).map(end);
 }
 
-function callApi(sites: Sites, node: Call, receiver: unknown, f: Callable, given: unknown[]) {
+function callApi(
+  sites: Sites,
+  node: CallSyntax,
+  receiver: unknown,
+  f: AnyFunction,
+  given: unknown[],
+) {
   const name = apiNames.get(f) ?? f.name;
   if (inFormula() && isBuiltOnce(f)) {
     throw new TypeError(
@@ -70,11 +87,12 @@ function callApi(sites: Sites, node: Call, receiver: unknown, f: Callable, given
   const raw = ended(given);
   const runsNow = (f === scope || f === batch) && typeof raw[0] === "function";
   if (builder && !runsNow) checkCallbacks(sites, name, node.arguments);
-  const args = runsNow ? [() => limited(raw[0] as Callable)] : raw.map(asCallback);
+  const args = runsNow ? [() => limited(raw[0] as AnyFunction)] : raw.map(asCallback);
   if (name === "onValueChanged" && builder && typeof args[0] === "function") {
-    args[0] = builder.gate(args[0] as Callable);
+    args[0] = builder.gate(args[0] as AnyFunction);
   }
   const call = (): unknown => invoke(node, f, receiver, args);
+  if (builder?.isRerun && claimants.has(f)) return builder.afterOldRun(call);
   const result = builder && !runsNow
     ? builder.make(
       [f, receiver, ...raw.map((x, i) => sites.identityOf(node.arguments[i], x))],
@@ -83,19 +101,21 @@ function callApi(sites: Sites, node: Call, receiver: unknown, f: Callable, given
     )
     : call();
   if (receiver instanceof Client) {
-    const undo = Object.hasOwn(UNDO, name) && receiver[UNDO[name]] as Callable;
+    const undo = Object.hasOwn(UNDO, name) && receiver[UNDO[name]] as AnyFunction;
     if (undo) builder?.lasts(() => undo.apply(receiver, args));
   }
+  if (isBuiltOnce(f)) adoptMethods(result);
+  if (isBuiltOnce(f) && receiver !== undefined && result === undefined) claimants.add(f);
   return result;
 }
 
 function liveCall(sites: Sites, site: number, callee: Callee, args: unknown[]): Term {
-  const node = sites.statement.nodes[site] as Call;
+  const node = sites.statement.nodes[site] as CallSyntax;
   const target = bare(node.callee);
   const { receiver, f, key } = callee;
   let called: [Syntax, unknown][] = [[target, f]];
   if (isSealedMember(target)) {
-    called = [[target, (f as Callable).bind(receiver)]];
+    called = [[target, (f as AnyFunction).bind(receiver)]];
   } else if (node.type === "CallExpression" && target.type === "MemberExpression") {
     called = [[target.object, receiver]];
     if (target.computed) called.push([target.property, key]);
@@ -105,7 +125,7 @@ function liveCall(sites: Sites, site: number, callee: Callee, args: unknown[]): 
 
 /** Calls a function, or makes the Term that will call it on contents. */
 export function call(sites: Sites, site: number, callee: Callee, args: unknown[]): unknown {
-  const node = sites.statement.nodes[site] as Call;
+  const node = sites.statement.nodes[site] as CallSyntax;
   const { receiver, f } = callee;
   if (callee.isLive) return liveCall(sites, site, callee, args);
   checkCallable(sites, node, f);
@@ -118,7 +138,7 @@ export function call(sites: Sites, site: number, callee: Callee, args: unknown[]
   }
   const plain = ended(args);
   if (TESTS.has(f) && typeof plain[0] === "function" && !inCallback()) {
-    const test = plain[0] as Callable;
+    const test = plain[0] as AnyFunction;
     plain[0] = function (this: unknown, ...each: unknown[]) {
       const verdict = test.apply(this, each);
       if (verdict instanceof Value) throw TURNED_LIVE;

@@ -7,11 +7,11 @@
  */
 
 import { runInThisContext } from "node:vm";
-import { callsMark, RUNTIME as R, TAKES_VALUES } from "./marks.ts";
+import { callsMark, RUNTIME as R, TAKES_VALUES } from "./function_marks.ts";
 import { writtenBy } from "./references.ts";
 import type { Compiled, Statement } from "./statement.ts";
 import { bare, descendants, followsOptional, isFunction, splice } from "./syntax.ts";
-import type { FunctionSyntax, Of, Syntax } from "./syntax.ts";
+import type { FunctionSyntax, Syntax, SyntaxOf } from "./syntax.ts";
 import { declaresValues } from "./type_text.ts";
 
 /** Compiles a statement, in strict mode. */
@@ -37,7 +37,7 @@ export function compile(statement: Omit<Statement, "code">): Compiled {
     return `(${R}.ends(${from}, ${optional}) ? ${R}.SKIPPED : ${step(`${R}.held`)})`;
   }
 
-  function member(node: Of<"MemberExpression">, method: "member" | "method"): string {
+  function member(node: SyntaxOf<"MemberExpression">, method: "member" | "method"): string {
     const { property, object } = node;
     if (object.type === "Super") {
       return method === "member" ? verbatim(node) : `${R}.bound(this, ${verbatim(node)})`;
@@ -46,11 +46,11 @@ export function compile(statement: Omit<Statement, "code">): Compiled {
       ? `(object) => object.#${property.name}`
       : node.computed
       ? operand(property)
-      : JSON.stringify((property as Of<"Identifier">).name);
+      : JSON.stringify((property as SyntaxOf<"Identifier">).name);
     return link(node, node.optional, operand(object), (on) => use(method, node, on, key));
   }
 
-  function call(node: Of<"CallExpression">): string {
+  function call(node: SyntaxOf<"CallExpression">): string {
     if (node.callee.type === "Super") return verbatim(node);
     const target = bare(node.callee);
     const callee = target.type === "MemberExpression"
@@ -188,7 +188,7 @@ export function compile(statement: Omit<Statement, "code">): Compiled {
         return node.raw!;
       case "Property":
         if (!node.shorthand) return verbatim(node);
-        return `${(node.key as Of<"Identifier">).name}: ${value(node.value)}`;
+        return `${(node.key as SyntaxOf<"Identifier">).name}: ${value(node.value)}`;
       case "AssignmentExpression":
         return `${value(node.left)} ${node.operator} ${inside(node, node.right)}`;
       case "AwaitExpression":

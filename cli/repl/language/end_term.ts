@@ -3,10 +3,10 @@
 import { runInThisContext } from "node:vm";
 import { formula, type FormulaReader, subformula, Value } from "../../../mod.ts";
 import { COLLECTIONS, formulaText, type OperandKind } from "./formula_text.ts";
-import { currentBuilder, inFormula, within } from "./mode.ts";
-import { locate, type Place, placeOf, textAt } from "./place.ts";
+import { currentBuilder, inFormula, runAs } from "./mode.ts";
+import { locate, placeOf, textAt, type TextPlace } from "./place.ts";
 import { simpleOperator } from "./simple_operator.ts";
-import type { Of, Syntax } from "./syntax.ts";
+import type { Syntax, SyntaxOf } from "./syntax.ts";
 import { holdsValues, isEventValue, Term } from "./term.ts";
 import { untilOverrun } from "./time_limit.ts";
 
@@ -46,7 +46,7 @@ function kindOf(node: Syntax, operand: unknown): OperandKind {
   return COLLECTIONS.has(made) && operand instanceof made ? "collection" : "other";
 }
 
-function placeAt({ statement }: Term, { start, end }: Syntax): Place {
+function placeAt({ statement }: Term, { start, end }: Syntax): TextPlace {
   return { source: statement.source, start, end };
 }
 
@@ -54,9 +54,9 @@ function bodyOf(term: Term, operands: ReadonlyMap<Syntax, unknown>): FormulaBody
   const guarded = untilOverrun();
 
   /** Runs a call under the time limit, and words its failure by the user's text. */
-  function call(node: Of<"CallExpression">, body: () => unknown): unknown {
+  function call(node: SyntaxOf<"CallExpression">, body: () => unknown): unknown {
     try {
-      return guarded(() => within("formula", body));
+      return guarded(() => runAs("formula", body));
     } catch (thrown) {
       const namesOurCode = thrown instanceof TypeError && !placeOf(thrown) &&
         /^((get|need)\(\.\.\.\)|\$\d).* is not a function$/.test(thrown.message);

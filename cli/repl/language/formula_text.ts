@@ -10,7 +10,7 @@ import type { FormulaReader } from "../../../mod.ts";
 import { isOrdering, takesNull } from "./operators.ts";
 import { synthetic } from "./statement.ts";
 import { bare, core, dottedName, followsOptional, isFunction, isSealedMember } from "./syntax.ts";
-import { keyText, membersOf, type Of, type Syntax } from "./syntax.ts";
+import { keyText, membersOf, type Syntax, type SyntaxOf } from "./syntax.ts";
 
 /** What is known of an operand that is evaluated once. A holder has Values among its members. */
 export type OperandKind =
@@ -97,7 +97,10 @@ export function formulaText(root: Syntax, operands: FormulaOperands): string {
     const kind = operands.kindOf(node);
     if (kind === "collection" && node.type === "NewExpression") {
       const original = node.arguments.length > 0 ? operands.once(node) : "";
-      return { code: `new ${(node.callee as Of<"Identifier">).name}(${original})`, type: "unread" };
+      return {
+        code: `new ${(node.callee as SyntaxOf<"Identifier">).name}(${original})`,
+        type: "unread",
+      };
     }
     const code = operands.once(node);
     if (kind === "holder") return { code: read("contents", code), type: "untyped" };
@@ -138,7 +141,7 @@ export function formulaText(root: Syntax, operands: FormulaOperands): string {
         node.elements.map((each) => each ? item(each, CONTENTS) : "undefined").join(", ")
       }]`;
     }
-    const parts = (node as Of<"ObjectExpression">).properties.map((part) => {
+    const parts = (node as SyntaxOf<"ObjectExpression">).properties.map((part) => {
       if (part.type === "SpreadElement") return `...${fit(piece(part.argument), ["untyped"])}`;
       if (!membersOf(part)) return `...${fit(operand(part), ["untyped"])}`;
       return `${keyText(part)}: ${item(part.value, CONTENTS)}`;
@@ -146,7 +149,7 @@ export function formulaText(root: Syntax, operands: FormulaOperands): string {
     return parts.length > 0 ? `{ ${parts.join(", ")} }` : "{}";
   }
 
-  function binary(node: Of<"BinaryExpression">): FormulaPiece {
+  function binary(node: SyntaxOf<"BinaryExpression">): FormulaPiece {
     const { operator } = node;
     const [a, b] = [piece(node.left), piece(node.right, synthetic.has(node) || undefined)];
     const either = (types: readonly PieceType[]): boolean =>
@@ -175,7 +178,7 @@ export function formulaText(root: Syntax, operands: FormulaOperands): string {
     return { code: both(NUMBERS, "number"), type: "number" };
   }
 
-  function logical(node: Of<"LogicalExpression">): FormulaPiece {
+  function logical(node: SyntaxOf<"LogicalExpression">): FormulaPiece {
     const { operator } = node;
     const [a, b] = [piece(node.left), piece(node.right, synthetic.has(node) || undefined)];
     const left = operator !== "??" ? fit(a, TESTS) : read(
@@ -187,7 +190,7 @@ export function formulaText(root: Syntax, operands: FormulaOperands): string {
     return { code: `${left} ${operator} ${fit(b, CONTENTS)}`, type };
   }
 
-  function unary({ operator, argument }: Of<"UnaryExpression">): FormulaPiece {
+  function unary({ operator, argument }: SyntaxOf<"UnaryExpression">): FormulaPiece {
     const a = piece(argument);
     if (operator === "!") return { code: `!${fit(a, TESTS)}`, type: "boolean" };
     if (operator === "typeof") return { code: `typeof ${fit(a, ["untyped"])}`, type: "text" };
@@ -196,21 +199,21 @@ export function formulaText(root: Syntax, operands: FormulaOperands): string {
     return { code: `${operator}${code[0] === operator ? " " : ""}${code}`, type: "number" };
   }
 
-  function conditional(node: Of<"ConditionalExpression">): FormulaPiece {
+  function conditional(node: SyntaxOf<"ConditionalExpression">): FormulaPiece {
     const test = fit(piece(node.test), TESTS);
     const [a, b] = [piece(node.consequent), piece(node.alternate)];
     const type = TEXTS.includes(a.type) && TEXTS.includes(b.type) ? "text" : "other";
     return { code: `${test} ? ${fit(a, CONTENTS)} : ${fit(b, CONTENTS)}`, type };
   }
 
-  function template({ quasis, expressions }: Of<"TemplateLiteral">): FormulaPiece {
+  function template({ quasis, expressions }: SyntaxOf<"TemplateLiteral">): FormulaPiece {
     const parts = expressions.map((each, i) =>
       `\${${fit(piece(each), CONTENTS)}}${quasis[i + 1].value.raw}`
     );
     return { code: `\`${quasis[0].value.raw}${parts.join("")}\``, type: "text" };
   }
 
-  function member(node: Of<"MemberExpression">): string {
+  function member(node: SyntaxOf<"MemberExpression">): string {
     const owner = core(node.object);
     const isGlobal = !operands.isOperation(owner) && /^(global|Math)$/.test(operands.kindOf(owner));
     const dot = followsOptional(node) ? "?." : "";
@@ -219,7 +222,7 @@ export function formulaText(root: Syntax, operands: FormulaOperands): string {
     return `${object}${dot}[${fit(piece(node.property), [...NUMBERS, "text", "untyped"])}]`;
   }
 
-  function call(node: Of<"CallExpression" | "NewExpression">): FormulaPiece {
+  function call(node: SyntaxOf<"CallExpression" | "NewExpression">): FormulaPiece {
     const target = core(node.callee);
     const isMethod = node.type === "CallExpression" && target.type === "MemberExpression" &&
       target === bare(node.callee) && !isSealedMember(target);

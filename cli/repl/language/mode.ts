@@ -9,7 +9,7 @@
 
 import { AsyncLocalStorage } from "node:async_hooks";
 import type { Value } from "../../../src/value/value.ts";
-import type { Place } from "./place.ts";
+import type { TextPlace } from "./place.ts";
 import { limited } from "./time_limit.ts";
 
 /** A statement that is building, and keeps what it makes. */
@@ -19,7 +19,11 @@ export interface Builder {
   /** Whether its entry failed or was cancelled. */
   readonly isAbandoned: boolean;
   /** Runs `body`, unless the statement's previous run made a Value for an equal `key`. */
-  make<T>(key: readonly unknown[], place: Place, body: () => T): T;
+  make<T>(key: readonly unknown[], place: TextPlace, body: () => T): T;
+  /** Whether the statement is being run again, beside a run that is still in force. */
+  readonly isRerun: boolean;
+  /** Runs `body` once the entry has succeeded and the old run has gone, and keeps what it makes. */
+  afterOldRun(body: () => void): void;
   /** Runs `body`, and keeps whatever it makes. */
   adopt<T>(body: () => T): T;
   /** Notes that the statement took the content of a Value as it is now. */
@@ -60,7 +64,7 @@ export function isAbandoned(): boolean {
 }
 
 /** Runs the user's code inside a formula or as a callback, under the time limit. */
-export function within<T>(mode: "formula" | "callback", body: () => T): T {
+export function runAs<T>(mode: "formula" | "callback", body: () => T): T {
   const outer = inner;
   inner = mode;
   try {

@@ -4,7 +4,7 @@ import stringWidth from "string-width";
 import { messageOf, printable } from "../../../src/value/printable.ts";
 
 /** What was typed, piped or loaded in one go. */
-export interface Source {
+export interface EntryText {
   readonly text: string;
   /** The file that it came from. */
   readonly file?: string;
@@ -13,8 +13,8 @@ export interface Source {
 }
 
 /** A stretch of a source. */
-export interface Place {
-  readonly source: Source;
+export interface TextPlace {
+  readonly source: EntryText;
   readonly start: number;
   readonly end: number;
 }
@@ -22,25 +22,25 @@ export interface Place {
 /** The most of a line to show on either side of a place. */
 const CONTEXT = 50;
 
-const places = new WeakMap<object, Place>();
+const places = new WeakMap<object, TextPlace>();
 
 /** Notes where something was thrown, unless a place further in is known already. */
-export function locate<T>(thrown: T, place: Place): T {
+export function locate<T>(thrown: T, place: TextPlace): T {
   if (thrown instanceof Object && !places.has(thrown)) places.set(thrown, place);
   return thrown;
 }
 
 /** Where something was thrown, if that is known. */
-export function placeOf(thrown: unknown): Place | undefined {
+export function placeOf(thrown: unknown): TextPlace | undefined {
   return thrown instanceof Object ? places.get(thrown) : undefined;
 }
 
 /** A place's text on one printable line. */
-export function textAt({ source, start, end }: Place): string {
+export function textAt({ source, start, end }: TextPlace): string {
   return printable(source.text.slice(start, end).replace(/\s*\n\s*/g, " ").replace(/;$/, ""));
 }
 
-function excerpt({ source, start, end }: Place): string[] {
+function excerpt({ source, start, end }: TextPlace): string[] {
   const earlier = source.text.slice(0, start).split("\n");
   const rest = source.text.slice(start).split("\n", 1)[0];
   const shown = (text: string): string => printable(text.replaceAll("\t", " "));

@@ -3,7 +3,7 @@
 import { type Options, parse, type Program, tokenizer } from "acorn";
 import { stripTypeScriptTypes } from "node:module";
 import { messageOf } from "../../../src/value/printable.ts";
-import { locate, type Source } from "./place.ts";
+import { type EntryText, locate } from "./place.ts";
 
 const OPTIONS: Options = { ecmaVersion: "latest", sourceType: "module", preserveParens: true };
 // As a script with allowances, so that declaring a name twice is not refused before we see it.
@@ -18,13 +18,13 @@ const LENIENT: Options = {
 export const MAX_ENTRY = 1_000_000;
 
 /** A parsed source. `plain` is its text with blanks for the types, so positions hold in both. */
-export interface Reading {
-  readonly source: Source;
+export interface ParsedText {
+  readonly source: EntryText;
   readonly plain: string;
   readonly program: Program;
 }
 
-function syntaxError(source: Source, message: string, at: number): SyntaxError {
+function syntaxError(source: EntryText, message: string, at: number): SyntaxError {
   const start = Math.min(at, source.text.trimEnd().length);
   return locate(new SyntaxError(message), { source, start, end: start + 1 });
 }
@@ -43,7 +43,7 @@ function faultAsJavaScript(text: string): { message: string; at: number } | unde
 }
 
 /** Stripping says only that the text is wrong. Transforming says where, or else makes it right. */
-function transformed(source: Source): string {
+function transformed(source: EntryText): string {
   try {
     return stripTypeScriptTypes(source.text, { mode: "transform" as "strip" });
   } catch (thrown) {
@@ -60,7 +60,7 @@ function transformed(source: Source): string {
   }
 }
 
-function readExactly(source: Source): Reading {
+function readExactly(source: EntryText): ParsedText {
   let plain: string;
   try {
     plain = stripTypeScriptTypes(source.text);
@@ -83,7 +83,7 @@ function readExactly(source: Source): Reading {
  *
  * @throws {SyntaxError} With its place in the text.
  */
-export function read(source: Source): Reading {
+export function read(source: EntryText): ParsedText {
   if (source.text.length > MAX_ENTRY) {
     throw new RangeError(
       `An entry may have ${MAX_ENTRY} characters, but has ${source.text.length}.`,

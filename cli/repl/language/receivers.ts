@@ -1,12 +1,13 @@
 /** Decides which functions receive Values, and which receive contents. */
 
 import * as operators from "../../../src/operators/mod.ts";
-import { marksOf } from "./marks.ts";
+import { isPlainObject } from "../../../src/value/shape.ts";
+import { marksOf } from "./function_marks.ts";
 import { flatten, lifts, spreadsLive } from "./sites.ts";
 import { holdsValues, isLive } from "./term.ts";
 
 /** Any function. */
-export type Callable = (this: unknown, ...args: unknown[]) => unknown;
+export type AnyFunction = (this: unknown, ...args: unknown[]) => unknown;
 /** Gives what a name holds, or undefined. */
 type LookUp = (name: string) => unknown;
 
@@ -28,6 +29,13 @@ const REPEATABLE = new Set([
 export function isBuiltOnce(f: unknown): boolean {
   const name = apiNames.get(f as object);
   return name !== undefined && !REPEATABLE.has(name) && !Object.hasOwn(operators, name);
+}
+
+/** Counts the methods of an object that the API made, such as a Home Assistant device, as API too. */
+export function adoptMethods(made: unknown): void {
+  for (const [name, member] of isPlainObject(made) ? Object.entries(made) : []) {
+    if (typeof member === "function" && name !== "dispose") apiNames.set(member, name);
+  }
 }
 
 /** Functions that only move their arguments about, so that Values can be kept in collections. */
@@ -81,7 +89,7 @@ export function takesValues(f: object, lookUp: LookUp): boolean {
 
 /** Whether a function outside the API must be run on the contents of what it is given. */
 export function needsContents(
-  f: Callable,
+  f: AnyFunction,
   receiver: unknown,
   given: unknown[],
   lookUp: LookUp,

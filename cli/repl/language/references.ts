@@ -1,7 +1,7 @@
 /** Finds which of a statement's identifiers mean the REPL's names, and what it does with them. */
 
 import { bare, childrenOf, descendants, dottedName, isFunction, targetsOf } from "./syntax.ts";
-import type { Of, Syntax } from "./syntax.ts";
+import type { Syntax, SyntaxOf } from "./syntax.ts";
 
 /** Methods that change their receiver, so that a call of one is part of its definition. */
 const MUTATORS = /^(push|pop|shift|unshift|splice|sort|reverse|fill|set|add|delete|clear|dispose)$/;
@@ -118,7 +118,7 @@ export function referencesOf(statement: Syntax): References {
   const written = new Set<Syntax>();
   const mutated = new Set<Syntax>();
 
-  function identifier(node: Of<"Identifier">, later: boolean): void {
+  function identifier(node: SyntaxOf<"Identifier">, later: boolean): void {
     found.free.add(node);
     if (written.has(node)) (later ? found.assignsLater : found.defines).add(node.name);
     if (mutated.has(node)) (later ? found.mutatesLater : found.mutates).add(node.name);

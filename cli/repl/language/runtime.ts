@@ -7,7 +7,7 @@ import { currentBuilder, inCallback, inFormula, isAbandoned } from "./mode.ts";
 import { BINARY, takesNull, UNARY } from "./operators.ts";
 import { flatten, lifts, paired, PLAIN, Sites, Spread, spreadsLive, VALUE } from "./sites.ts";
 import type { Statement } from "./statement.ts";
-import { dottedName, type Of, OWN_MEMBERS, type Syntax } from "./syntax.ts";
+import { dottedName, OWN_MEMBERS, type Syntax, type SyntaxOf } from "./syntax.ts";
 import { isLive, type Term } from "./term.ts";
 import { tick } from "./time_limit.ts";
 
@@ -58,8 +58,8 @@ export class Runtime extends Sites {
     this.meta = around.meta;
   }
 
-  #node<Type extends Syntax["type"]>(site: number): Of<Type> {
-    return this.statement.nodes[site] as Of<Type>;
+  #node<Type extends Syntax["type"]>(site: number): SyntaxOf<Type> {
+    return this.statement.nodes[site] as SyntaxOf<Type>;
   }
 
   #plainly<T>(site: number, body: () => T): T {
@@ -261,7 +261,7 @@ export class Runtime extends Sites {
 
   async importNames(site: number): Promise<void> {
     const { source, specifiers, attributes } = this.#node<"ImportDeclaration">(site);
-    const word = (node: Of<"Identifier" | "Literal">): string =>
+    const word = (node: SyntaxOf<"Identifier" | "Literal">): string =>
       node.type === "Identifier" ? node.name : `${node.value}`;
     const given = Object.fromEntries(attributes.map(({ key, value }) => [word(key), word(value)]));
     const module = await this.import(site, word(source), { with: given });

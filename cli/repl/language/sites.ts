@@ -2,9 +2,9 @@
 
 import { Value } from "../../../mod.ts";
 import { inCallback, inFormula } from "./mode.ts";
-import { locate, type Place, textAt } from "./place.ts";
+import { locate, textAt, type TextPlace } from "./place.ts";
 import type { Statement } from "./statement.ts";
-import { core, descendants, isFunction, membersOf, type Of, type Syntax } from "./syntax.ts";
+import { core, descendants, isFunction, membersOf, type Syntax, type SyntaxOf } from "./syntax.ts";
 import { holdsValues, isEventValue, isLive, Term } from "./term.ts";
 
 /** The operation ran as plain JavaScript. */
@@ -70,7 +70,7 @@ export class Sites {
     this.seen[this.statement.sites.get(core(node))!] |= flags;
   }
 
-  placeOf({ start, end }: Syntax): Place {
+  placeOf({ start, end }: Syntax): TextPlace {
     return { source: this.statement.source, start, end };
   }
 
@@ -97,7 +97,10 @@ export class Sites {
     if (!/^(Expression|Variable)/.test(top.type) || nodes.some(isInside)) return x;
     try {
       const mentioned = [...descendants(node)].filter((each) => free.has(each));
-      return [node.start, ...mentioned.map((each) => this.names[(each as Of<"Identifier">).name])];
+      return [
+        node.start,
+        ...mentioned.map((each) => this.names[(each as SyntaxOf<"Identifier">).name]),
+      ];
     } catch {
       return x; // One of the names has no value yet.
     }

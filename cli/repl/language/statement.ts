@@ -1,15 +1,15 @@
 /** One top-level statement of an entry, which becomes one definition. */
 
-import type { Place } from "./place.ts";
+import type { TextPlace } from "./place.ts";
 import type { References } from "./references.ts";
-import { bare, type Of, type Syntax } from "./syntax.ts";
+import { bare, type Syntax, type SyntaxOf } from "./syntax.ts";
 import type { TypeToken } from "./type_text.ts";
 
 /** A statement's code, to be given its runtime. A result is boxed, so that a promise stays one. */
 export type Compiled = (runtime: object) => Promise<[unknown] | undefined>;
 
 /** One top-level statement, ready to run. */
-export interface Statement extends References, Place {
+export interface Statement extends References, TextPlace {
   readonly node: Syntax;
   /** The text of its source, with blanks for the types. */
   readonly plain: string;
@@ -27,7 +27,7 @@ export interface Statement extends References, Place {
 export const synthetic: WeakSet<Syntax> = new WeakSet();
 
 /** The assignment to names that is the whole of a statement, if it is one. */
-export function assignmentOf(node: Syntax): Of<"AssignmentExpression"> | undefined {
+export function assignmentOf(node: Syntax): SyntaxOf<"AssignmentExpression"> | undefined {
   const top = node.type === "ExpressionStatement" ? bare(node.expression) : undefined;
   return top?.type === "AssignmentExpression" && top.left.type !== "MemberExpression"
     ? top

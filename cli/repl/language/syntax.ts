@@ -5,9 +5,9 @@ import type * as acorn from "acorn";
 /** Any node of a syntax tree. */
 export type Syntax = acorn.AnyNode;
 /** The nodes of one type. */
-export type Of<Type extends Syntax["type"]> = Extract<Syntax, { type: Type }>;
+export type SyntaxOf<Type extends Syntax["type"]> = Extract<Syntax, { type: Type }>;
 /** The three ways to write a function. */
-export type FunctionSyntax = Of<
+export type FunctionSyntax = SyntaxOf<
   "FunctionDeclaration" | "FunctionExpression" | "ArrowFunctionExpression"
 >;
 
@@ -107,14 +107,14 @@ export function followsOptional(node: Syntax): boolean {
 }
 
 /** Whether a node is `raw(x)`, which makes the call around it take its arguments as they are. */
-export function isRaw(node: Syntax): node is Of<"CallExpression"> {
+export function isRaw(node: Syntax): node is SyntaxOf<"CallExpression"> {
   return node.type === "CallExpression" && node.callee.type === "Identifier" &&
     node.callee.name === "raw" && node.arguments.length === 1;
 }
 
 /** The key of a property that is not computed, as it was written. */
-export function keyText({ key }: Of<"Property">): string {
-  return key.type === "Identifier" ? key.name : (key as Of<"Literal">).raw!;
+export function keyText({ key }: SyntaxOf<"Property">): string {
+  return key.type === "Identifier" ? key.name : (key as SyntaxOf<"Literal">).raw!;
 }
 
 /**

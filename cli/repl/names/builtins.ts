@@ -6,7 +6,7 @@ import { handle } from "../../../src/value/scope.ts";
 import { currentBuilder } from "../language/mode.ts";
 import { apiNames } from "../language/receivers.ts";
 import { holdFirstWrite } from "./outgoing.ts";
-import type { Run } from "./run.ts";
+import type { DefinitionRun } from "./definition_run.ts";
 import { SINKS } from "./sinks.ts";
 
 /** For a default client of the user's, the session's own, which comes back when that one goes. */
@@ -18,7 +18,7 @@ export const LIBRARY: Readonly<Record<string, unknown>> = Object.freeze({
   ...SINKS,
   getProperty(topic: string, initial?: unknown, options?: api.GetPropertyOptions): api.Value {
     const value = api.getProperty(topic, initial, options);
-    const run = currentBuilder() as Run | undefined;
+    const run = currentBuilder() as DefinitionRun | undefined;
     if (run && options?.register && initial !== api.NoValue) {
       const { release, drop } = holdFirstWrite(topic);
       handle(drop);

@@ -7,9 +7,9 @@ import { Runtime } from "../language/runtime.ts";
 import { assignmentOf, type Statement } from "../language/statement.ts";
 import { bare, targetsOf } from "../language/syntax.ts";
 import { isPredefined } from "./builtins.ts";
-import { Run } from "./run.ts";
-import { surroundingsOf, type View } from "./surroundings.ts";
-import { CycleError, type Definition, Table } from "./table.ts";
+import { DefinitionRun } from "./definition_run.ts";
+import { type NameView, surroundingsOf } from "./surroundings.ts";
+import { CycleError, type Definition, NameTable } from "./table.ts";
 
 /** Whether a name is one that the REPL gave to a statement that has none. */
 export function isGivenName(name: string): boolean {
@@ -24,7 +24,7 @@ function countersOf({ node }: Statement): string[] {
   return targetsOf(first || undefined).flatMap((each) => "name" in each ? each.name : []);
 }
 
-function pinsFor(statement: Statement, { names }: Table): Definition["pins"] {
+function pinsFor(statement: Statement, { names }: NameTable): Definition["pins"] {
   const { defines, uses, readsNow, isSimple, node } = statement;
   const isCall = bare(assignmentOf(node)?.right ?? node).type === "CallExpression";
   const buildsOnOld = (name: string): boolean =>
@@ -54,11 +54,11 @@ function assignedMember({ node, source }: Statement): string | undefined {
 }
 
 /** An entry's changes to the names. */
-export class Draft implements View {
-  readonly table: Table;
+export class EntryDraft implements NameView {
+  readonly table: NameTable;
   readonly rebuilding: Set<Definition> = new Set();
   /** Every run that it started. */
-  readonly started: Run[] = [];
+  readonly started: DefinitionRun[] = [];
   /** What the user should be told besides the results. */
   readonly notes: string[] = [];
   /** The definitions that follow something that has changed, and have yet to run again. */
@@ -66,12 +66,12 @@ export class Draft implements View {
   readonly #entered = new Set<Definition>();
 
   constructor(
-    private readonly before: Table,
-    private readonly inForce: () => View,
+    private readonly before: NameTable,
+    private readonly inForce: () => NameView,
     private readonly signal: AbortSignal,
     private readonly nextName: () => string,
   ) {
-    this.table = new Table(before);
+    this.table = new NameTable(before);
   }
 
   /** Runs a statement, and returns its definition, which may not be kept. */
@@ -128,13 +128,13 @@ export class Draft implements View {
     const { table, signal } = this;
     const { statement, pins } = definition;
     const previous = table.runs.get(definition);
-    const run = new Run(previous, this.before.runs.has(definition));
+    const run = new DefinitionRun(previous, this.before.runs.has(definition));
     this.started.push(run);
     table.runs.set(definition, run);
     for (const name of statement.isSimple ? [] : statement.defines) {
       run.values.set(name, table.runs.get(pins.get(name)!)?.values.get(name));
     }
-    const view = (): View => run.state === "live" ? this.inForce() : this;
+    const view = (): NameView => run.state === "live" ? this.inForce() : this;
     const runtime = run.sites = new Runtime(statement, surroundingsOf(definition, run, view));
     const cancelled = Promise.withResolvers<never>();
     const cancel = (): void => cancelled.reject(signal.reason);
@@ -213,7 +213,7 @@ export class Draft implements View {
       const taken = sinks.filter(({ kind, topic }) => {
         const rival = writers.get(`${kind} ${topic}`);
         if (rival === undefined || kind === "setProperty") return rival !== undefined;
-        // Many things may ring one bell, if they are entered together or are given names.
+        // Many lines may send to one topic, if they are entered together or are given names.
         return isGivenName(name) && this.#entered.has(rival) && !this.#entered.has(definition) &&
           rival.statement.defines.size === 0;
       });
@@ -228,7 +228,7 @@ export class Draft implements View {
           `redefine that, or enter .stop ${name} first.`;
         throw locate(new Error(message), writers.get(`${kind} ${topic}`)!.statement);
       }
-      const advice = kind === "sendEvent" ? " To keep both, give one a name." : "";
+      const advice = kind === "setProperty" ? "" : " To keep both, give one a name.";
       this.notes.push(`This replaces ${textAt(definition.statement)}.${advice}`);
       this.drop(definition);
     }

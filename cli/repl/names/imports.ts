@@ -3,7 +3,7 @@
 import { registerHooks } from "node:module";
 import { resolve } from "node:path";
 import { pathToFileURL } from "node:url";
-import type { Source } from "../language/place.ts";
+import type { EntryText } from "../language/place.ts";
 import { LIBRARY } from "./builtins.ts";
 
 const STAND_IN = "qth-yarp:repl";
@@ -15,12 +15,12 @@ export function isLibrary(specifier: string): boolean {
 }
 
 /** The URL against which a source's imports are resolved. */
-export function baseOf({ file }: Source): string {
+export function baseOf({ file }: EntryText): string {
   return pathToFileURL(resolve(file ?? "repl.ts")).href;
 }
 
 /** A specifier that means the same from anywhere. */
-export function absolute(specifier: string, source: Source): string {
+export function absolute(specifier: string, source: EntryText): string {
   return /^\.{0,2}\//.test(specifier) ? new URL(specifier, baseOf(source)).href : specifier;
 }
 
@@ -41,7 +41,7 @@ function shareLibrary(): void {
 
 /** Imports a module for a statement of `source`. */
 export async function importFor(
-  source: Source,
+  source: EntryText,
   specifier: string,
   options: ImportCallOptions,
 ): Promise<Record<string, unknown>> {

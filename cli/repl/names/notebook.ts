@@ -5,25 +5,26 @@
  */
 
 import { openCores } from "../../../src/qth/client_core.ts";
+import { within } from "../../../src/time/within.ts";
 import { report } from "../../../src/value/errors.ts";
 import { messageOf } from "../../../src/value/printable.ts";
-import type { Source } from "../language/place.ts";
-import { parseEntry } from "../language/parse_entry.ts";
-import { Draft, isGivenName } from "./draft.ts";
-import type { Run } from "./run.ts";
-import { type Definition, Table } from "./table.ts";
+import type { EntryText } from "../language/place.ts";
+import { compileEntry } from "../language/compile_entry.ts";
+import { EntryDraft, isGivenName } from "./draft.ts";
+import type { DefinitionRun } from "./definition_run.ts";
+import { type Definition, NameTable } from "./table.ts";
 
 /** What one statement of an entry came to. */
-export interface Outcome {
+export interface StatementOutcome {
   readonly definition: Definition;
-  readonly run: Run;
+  readonly run: DefinitionRun;
   /** The names that it has now. */
   readonly names: readonly string[];
 }
 
 /** What an entry came to. */
 export interface Entered {
-  readonly outcomes: readonly Outcome[];
+  readonly outcomes: readonly StatementOutcome[];
   /** The names of the other definitions that were run again. */
   readonly rewired: readonly string[];
   readonly notes: readonly string[];
@@ -37,18 +38,16 @@ async function retainedArrived(patience: number, signal: AbortSignal): Promise<v
     .filter(({ members }) => members.size > 0);
   if (cohorts.length === 0 || patience === 0) return;
   const { promise, resolve } = Promise.withResolvers<unknown>();
-  const timer = setTimeout(resolve, patience);
   signal.addEventListener("abort", resolve);
   Promise.all(cohorts.map(({ waiting }) => new Promise<void>((go) => waiting!.add(go))))
     .then(resolve);
-  await promise;
-  clearTimeout(timer);
+  await within(patience, promise);
   signal.removeEventListener("abort", resolve);
 }
 
 /** The definitions of a session. It takes one entry at a time. */
 export class Notebook {
-  table: Table = new Table();
+  table: NameTable = new NameTable();
   /** The text of the types that were declared, by name. */
   readonly types: Map<string, string> = new Map();
   readonly rebuilding: ReadonlySet<Definition> = new Set();
@@ -63,8 +62,8 @@ export class Notebook {
    *
    * @throws What a statement throws, or the signal's reason. Nothing has changed then.
    */
-  async enter(source: Source, signal: AbortSignal = NEVER): Promise<Entered> {
-    const { statements, types, runsForever } = parseEntry(source);
+  async enter(source: EntryText, signal: AbortSignal = NEVER): Promise<Entered> {
+    const { statements, types, runsForever } = compileEntry(source);
     let givenNames = this.#givenNames;
     const nextName = (): string => {
       // A saved script, loaded again, brings such names of its own.
@@ -73,8 +72,8 @@ export class Notebook {
         statements.some(({ defines }) => defines.has(name));
       return isTaken ? nextName() : name;
     };
-    const draft = new Draft(this.table, () => this, signal, nextName);
-    const entered = new Map<Definition, Run>();
+    const draft = new EntryDraft(this.table, () => this, signal, nextName);
+    const entered = new Map<Definition, DefinitionRun>();
     try {
       // A file that is loaded again takes the place of what it started before.
       for (const [name, old] of source.file ? this.table.names : []) {
@@ -117,7 +116,7 @@ export class Notebook {
 
   /** Stops a definition and all that depends on it, or else everything. Returns the names that go. */
   stop(named?: Definition): string[] {
-    const draft = new Draft(this.table, () => this, NEVER, () => "");
+    const draft = new EntryDraft(this.table, () => this, NEVER, () => "");
     for (const each of named ? this.table.downstream([named]) : this.table.runs.keys()) {
       draft.drop(each);
     }
@@ -127,7 +126,7 @@ export class Notebook {
     return gone;
   }
 
-  #commit({ table, started }: Draft): void {
+  #commit({ table, started }: EntryDraft): void {
     const before = [...this.table.runs.values()];
     const written = new Set(before.flatMap(({ sinks }) => sinks.map(({ topic }) => topic)));
     const kept = new Set(table.runs.values());

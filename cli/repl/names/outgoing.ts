@@ -14,7 +14,7 @@ function enter<T extends object>(map: Map<string, T>, topic: string, entry: T): 
   return () => map.get(topic) === entry && map.delete(topic);
 }
 
-/** Says whether a property's next write comes of rewiring, until the returned function is called. */
+/** Says whether a topic's next write comes of rewiring, until the returned function is called. */
 export function expectRepeat(topic: string, expected: boolean): () => void {
   const over = enter(repeating, topic, {});
   if (!expected) over();
@@ -36,16 +36,15 @@ export function forEditing(connect: Connector): Connector {
     return {
       publish(message) {
         const { topic, payload, retain } = message;
-        if (!retain) return transport.publish(message);
         const send = (): Promise<void> => {
           last.set(topic, payload);
           const sent = transport.publish(message);
           sent.catch(() => last.delete(topic));
           return sent;
         };
-        const waiting = held.get(topic);
+        const waiting = retain && held.get(topic);
         if (waiting && !waiting.send) return waiting.send = send, Promise.resolve();
-        held.delete(topic); // A later write makes the first one out of date.
+        if (retain) held.delete(topic); // A later write makes the first one out of date.
         const isRepeat = repeating.delete(topic) && sameBytes(payload, last.get(topic));
         return isRepeat ? Promise.resolve() : send();
       },

@@ -1,22 +1,23 @@
 /**
- * The REPL's `setProperty` and `sendEvent`. They check their arguments at once, but start only when
- * the whole entry has succeeded, in the same instant as the bindings that they replace stop.
+ * The REPL's `setProperty`, `sendCommand` and `sendEvent`. They check their arguments at once, but
+ * start only when the whole entry has succeeded, in the same instant as the bindings that they
+ * replace stop.
  */
 
-import { type Client, getDefaultQthClient, sendEvent, setProperty, Value } from "../../../mod.ts";
-import { ensureValue, type Handle, NoValue, scope } from "../../../mod.ts";
+import { type Client, getDefaultQthClient, sendCommand, sendEvent } from "../../../mod.ts";
+import { ensureValue, type Handle, makeInstantaneous, NoValue, scope } from "../../../mod.ts";
+import { setProperty, Value } from "../../../mod.ts";
 import { coreOf } from "../../../src/qth/client.ts";
-import { heardKind } from "../../../src/value/engine.ts";
-import { INITIAL } from "../../../src/value/node.ts";
+import { isEvent } from "../../../src/value/node.ts";
 import { handle } from "../../../src/value/scope.ts";
-import { hasValues, isPlainObject } from "../../../src/value/shape.ts";
+import { hasValues, isPlainObject, shapeOf } from "../../../src/value/shape.ts";
 import { currentBuilder } from "../language/mode.ts";
 import { expectRepeat } from "./outgoing.ts";
-import type { Run } from "./run.ts";
+import type { DefinitionRun } from "./definition_run.ts";
 
 /** A binding that writes to a topic. */
-export interface Sink {
-  readonly kind: "setProperty" | "sendEvent";
+export interface PendingSink {
+  readonly kind: "setProperty" | "sendCommand" | "sendEvent";
   readonly topic: string;
   readonly source: unknown;
   readonly isDisposed: boolean;
@@ -24,14 +25,21 @@ export interface Sink {
   start(replaces: boolean): void;
 }
 
-type Options = { qthClient?: Client; ignoreNoValue?: boolean };
-type Bind = (topic: string, source: unknown, options?: Options) => Handle;
+type SinkOptions = { qthClient?: Client; ignoreNoValue?: boolean };
+type Bind = (topic: string, source: unknown, options?: SinkOptions) => Handle;
 
-function deferred(kind: Sink["kind"], bind: Bind): Bind {
+/** Whether a binding takes a source. If not, the real one is called, for it to say why. */
+function suits(kind: PendingSink["kind"], source: unknown): boolean {
+  if (kind === "sendEvent") return hasValues(source);
+  return source !== undefined && (kind === "setProperty" || !shapeOf([source]).nodes.some(isEvent));
+}
+
+function deferred(kind: PendingSink["kind"], bind: Bind): Bind {
   return (topic, source, given = {}) => {
-    const run = currentBuilder() as Run | undefined;
-    const isSound = kind === "sendEvent" ? hasValues(source) : source !== undefined;
-    if (run === undefined || !isSound || !isPlainObject(given)) return bind(topic, source, given);
+    const run = currentBuilder() as DefinitionRun | undefined;
+    if (run === undefined || !suits(kind, source) || !isPlainObject(given)) {
+      return bind(topic, source, given);
+    }
 
     // A real binding of a silent Value stands in. It has the arguments checked and the topic registered.
     const silent = new Value();
@@ -41,11 +49,8 @@ function deferred(kind: Sink["kind"], bind: Bind): Bind {
     const core = coreOf(options.qthClient);
     const early: { payload: unknown; own: boolean }[] = [];
     const waiting = scope(() =>
-      kind === "sendEvent" && ensureValue(source).onValueChanged((payload) => {
-        const own = currentBuilder() !== undefined;
-        // Before the retained values are in, the payload may rest on a placeholder.
-        const sound = own || core.inbox.starting.size === 0;
-        if (sound && payload !== NoValue && heardKind() !== INITIAL) early.push({ payload, own });
+      kind === "sendEvent" && makeInstantaneous(ensureValue(source)).onValueChanged((payload) => {
+        if (payload !== NoValue) early.push({ payload, own: currentBuilder() !== undefined });
       })
     );
 
@@ -56,7 +61,7 @@ function deferred(kind: Sink["kind"], bind: Bind): Bind {
       source,
       isDisposed: false,
       start(replaces: boolean): void {
-        const over = expectRepeat(topic, kind === "setProperty" && run.isRerun);
+        const over = expectRepeat(topic, kind !== "sendEvent" && run.isRerun);
         real = bind(topic, source, options);
         core.settled().then(over);
         // What came from outside meanwhile, the old binding has sent already.
@@ -75,8 +80,9 @@ function deferred(kind: Sink["kind"], bind: Bind): Bind {
   };
 }
 
-/** The two bindings as the REPL's statements see them. */
-export const SINKS: Readonly<Record<Sink["kind"], Bind>> = {
+/** The three bindings as the REPL's statements see them. */
+export const SINKS: Readonly<Record<PendingSink["kind"], Bind>> = {
   setProperty: deferred("setProperty", setProperty),
+  sendCommand: deferred("sendCommand", sendCommand),
   sendEvent: deferred("sendEvent", sendEvent),
 };

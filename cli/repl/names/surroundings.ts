@@ -4,17 +4,17 @@ import { closeNames } from "../../suggest.ts";
 import type { Surroundings } from "../language/runtime.ts";
 import { BUILTINS, isPredefined, predefined } from "./builtins.ts";
 import { baseOf, importFor } from "./imports.ts";
-import type { Run } from "./run.ts";
-import { CycleError, type Definition, type Table } from "./table.ts";
+import type { DefinitionRun } from "./definition_run.ts";
+import { CycleError, type Definition, type NameTable } from "./table.ts";
 
 /** The table that a run sees: its entry's draft at first, and the one in force after that. */
-export interface View {
-  readonly table: Table;
+export interface NameView {
+  readonly table: NameTable;
   /** The definitions that are being run again, and have no value meanwhile. */
   readonly rebuilding: ReadonlySet<Definition>;
 }
 
-function notDefined(name: string, table: Table): ReferenceError {
+function notDefined(name: string, table: NameTable): ReferenceError {
   if (name === "help" || name === "exit") {
     return new ReferenceError(`${name} is not defined; the command is .${name}`);
   }
@@ -25,7 +25,11 @@ function notDefined(name: string, table: Table): ReferenceError {
 }
 
 /** The surroundings of one run of a definition. */
-export function surroundingsOf(definition: Definition, run: Run, view: () => View): Surroundings {
+export function surroundingsOf(
+  definition: Definition,
+  run: DefinitionRun,
+  view: () => NameView,
+): Surroundings {
   const { source, defines, isSimple, node } = definition.statement;
 
   function holderOf(name: string): Map<string, unknown> | undefined {

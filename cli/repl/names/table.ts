@@ -1,7 +1,7 @@
 /** The definitions in force, and how they depend on each other. */
 
 import type { Statement } from "../language/statement.ts";
-import type { Run } from "./run.ts";
+import type { DefinitionRun } from "./definition_run.ts";
 
 /** A statement that is kept, since it gives names their meaning or goes on acting. */
 export interface Definition {
@@ -28,11 +28,11 @@ export class CycleError extends Error {
 }
 
 /** Names, and the run of each definition. An entry works on a copy, which is dropped if it fails. */
-export class Table {
+export class NameTable {
   readonly names: Map<string, Definition>;
-  readonly runs: Map<Definition, Run>;
+  readonly runs: Map<Definition, DefinitionRun>;
 
-  constructor(from?: Table) {
+  constructor(from?: NameTable) {
     this.names = new Map(from?.names);
     this.runs = new Map(from?.runs);
   }

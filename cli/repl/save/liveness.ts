@@ -9,7 +9,7 @@ import { apiNames, takesValues } from "../language/receivers.ts";
 import { callsValueMethod, isValueMethod } from "../language/runtime.ts";
 import { FIRES, HOLDER, LIVE, PLAIN, type Sites, TEXT, VALUE } from "../language/sites.ts";
 import { bare, childrenOf, core, descendants, dottedName, isFunction } from "../language/syntax.ts";
-import { isRaw, type Of, OWN_MEMBERS, type Syntax } from "../language/syntax.ts";
+import { isRaw, OWN_MEMBERS, type Syntax, type SyntaxOf } from "../language/syntax.ts";
 import { holdsValues, isEventValue } from "../language/term.ts";
 
 /** For code that has not run. Any other call of the API is taken to give a Value. */
@@ -45,7 +45,7 @@ export class Liveness {
       return this.sites.statement.free.has(node) ? this.valueOf(node.name) : undefined;
     }
     const name = dottedName(node);
-    const object = name && this.known((node as Of<"MemberExpression">).object);
+    const object = name && this.known((node as SyntaxOf<"MemberExpression">).object);
     if (!(object instanceof Object) || object instanceof Value) return undefined;
     return Object.getOwnPropertyDescriptor(object, name!)?.value;
   }
@@ -119,10 +119,10 @@ export class Liveness {
     }
   }
 
-  #isLocalValue(node: Of<"Identifier">): boolean {
+  #isLocalValue(node: SyntaxOf<"Identifier">): boolean {
     const { free, nodes } = this.sites.statement;
     if (free.has(node) || this.#asking.has(node)) return false;
-    const declarator = nodes.findLast((each): each is Of<"VariableDeclarator"> =>
+    const declarator = nodes.findLast((each): each is SyntaxOf<"VariableDeclarator"> =>
       each.type === "VariableDeclarator" && each.end < node.start && "name" in each.id &&
       each.id.name === node.name
     );
@@ -133,11 +133,11 @@ export class Liveness {
   }
 
   /** The name of the API function or Value method that a node calls, or else "". */
-  #apiName({ callee }: Of<"CallExpression" | "NewExpression">): string {
+  #apiName({ callee }: SyntaxOf<"CallExpression" | "NewExpression">): string {
     const f = this.known(callee);
     if (typeof f === "function") return apiNames.get(f) ?? (isLifted(f) ? "lifted" : "");
     const name = dottedName(callee) ?? "";
-    const { object } = callee as Of<"MemberExpression">;
+    const { object } = callee as SyntaxOf<"MemberExpression">;
     if (!isValueMethod(name) || !this.isValue(object)) return "";
     const value = this.known(object);
     const isOwn = OWN_MEMBERS.has(name) ||

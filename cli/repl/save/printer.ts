@@ -9,7 +9,7 @@ import { methodFor } from "../language/simple_operator.ts";
 import { ENDED, LIVE, OPERATOR, PLAIN, type Sites } from "../language/sites.ts";
 import { synthetic } from "../language/statement.ts";
 import { core, descendants, dottedName, isFunction, isRaw, splice } from "../language/syntax.ts";
-import type { FunctionSyntax, Of, Syntax } from "../language/syntax.ts";
+import type { FunctionSyntax, Syntax, SyntaxOf } from "../language/syntax.ts";
 import { annotationOf } from "../language/type_text.ts";
 import { BUILTINS, LIBRARY } from "../names/builtins.ts";
 import { type ScriptContext, untyped } from "./context.ts";
@@ -49,7 +49,7 @@ export function printerOf(
   const { isSteady, kindOf } = operandFacts(statement, liveness, script);
   const written = new Set(statement.nodes.flatMap(writtenBy));
 
-  function identifier(node: Of<"Identifier">): string {
+  function identifier(node: SyntaxOf<"Identifier">): string {
     if (!statement.free.has(node)) return node.name;
     const own = statement.defines.has(node.name) && (written.has(node) || !statement.isSimple);
     return script.nameOf(node.name, own) ?? script.nameOf(node.name, true) ?? node.name;
@@ -71,7 +71,7 @@ export function printerOf(
   function live(root: Syntax, at: PrintPosition, asValue: boolean): string {
     checkAlwaysLive(root);
     if ((liveness.flags(root) & (OPERATOR | ENDED)) === OPERATOR) {
-      const { left, right } = root as Of<"BinaryExpression">;
+      const { left, right } = root as SyntaxOf<"BinaryExpression">;
       return `${atom(left, at)}.${methodFor(root)}(${print(core(right), at)})`;
     }
     const events = new Set<string>();
@@ -166,7 +166,7 @@ export function printerOf(
       return "Promise.resolve()";
     }
     if (synthetic.has(node)) {
-      const { left, operator, right } = node as Of<"BinaryExpression">;
+      const { left, operator, right } = node as SyntaxOf<"BinaryExpression">;
       return `${each(left)} ${operator} ${
         ATOMS.has(right.type) ? each(right) : `(${each(right)})`
       }`;
@@ -175,7 +175,7 @@ export function printerOf(
       return `${each(node.left)} = ${each(node.right)}`;
     }
     if (node.type === "Property" && node.shorthand) {
-      const [key, code] = [(node.key as Of<"Identifier">).name, each(node.value)];
+      const [key, code] = [(node.key as SyntaxOf<"Identifier">).name, each(node.value)];
       return code === key || code.startsWith(`${key} =`) ? code : `${key}: ${code}`;
     }
     if (node.type === "ImportExpression" && node.source.type === "Literal") {

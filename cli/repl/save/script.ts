@@ -7,7 +7,7 @@ import { printable } from "../../../src/value/printable.ts";
 import { shellQuote } from "../../shell_quote.ts";
 import { READERS } from "../language/formula_text.ts";
 import type { Statement } from "../language/statement.ts";
-import { type Of, splice } from "../language/syntax.ts";
+import { splice, type SyntaxOf } from "../language/syntax.ts";
 import { typeTokensOf, wordsOfTypes } from "../language/type_text.ts";
 import { isPredefined, LIBRARY, predefined } from "../names/builtins.ts";
 import { isGivenName } from "../names/draft.ts";
@@ -63,7 +63,7 @@ function importLine(names: Iterable<string>): string {
 }
 
 /** A statement that imports names, and no namespace, from the library. */
-function libraryImport({ node }: Statement): Of<"ImportDeclaration"> | undefined {
+function libraryImport({ node }: Statement): SyntaxOf<"ImportDeclaration"> | undefined {
   const isOne = node.type === "ImportDeclaration" && isLibrary(`${node.source.value}`) &&
     node.specifiers.every((each) =>
       each.type === "ImportSpecifier" && each.imported.start === each.local.start

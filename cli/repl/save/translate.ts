@@ -3,7 +3,7 @@
 import { Value } from "../../../mod.ts";
 import type { Sites } from "../language/sites.ts";
 import { assignmentOf } from "../language/statement.ts";
-import { bare, type Of, type Syntax, targetsOf } from "../language/syntax.ts";
+import { bare, type Syntax, type SyntaxOf, targetsOf } from "../language/syntax.ts";
 import { annotationOf, castAfter } from "../language/type_text.ts";
 import { type ScriptContext, untyped } from "./context.ts";
 import { printerOf } from "./printer.ts";
@@ -33,7 +33,7 @@ export function translate(
 
   function declaration(pattern: Syntax, init: Syntax | undefined): string {
     const name = pattern.type === "Identifier" ? pattern.name : "";
-    const names = targetsOf(pattern).map((each) => (each as Of<"Identifier">).name);
+    const names = targetsOf(pattern).map((each) => (each as SyntaxOf<"Identifier">).name);
     // As an enum's does, a `var` may read itself before it is set.
     const readsItself = statement.readsNow.has(name) &&
       script.nameOf(name, false) === script.nameOf(name, true);

@@ -1,6 +1,6 @@
 /** Numbers as pictures made of block characters. */
 
-import type { Trace } from "../monitor.ts";
+import type { ValueHistory } from "../monitor.ts";
 import { showTime } from "../show.ts";
 import { clip, widest } from "./columns.ts";
 
@@ -21,13 +21,18 @@ function heights(levels: readonly number[], rows: number): number[] {
 }
 
 /** The latest samples on one line, or nothing until there are two. */
-export function sparkline({ samples }: Trace, width: number): string {
+export function sparkline({ samples }: ValueHistory, width: number): string {
   if (samples.length < 2 || width < 2) return "";
   return heights(samples.slice(-width).map(({ level }) => level), 1).map((h) => BLOCKS[h]).join("");
 }
 
 /** A chart of `rows` lines, one column to a sample, and a line of caption under it. */
-export function chart(name: string, { samples }: Trace, width: number, rows: number): string[] {
+export function chart(
+  name: string,
+  { samples }: ValueHistory,
+  width: number,
+  rows: number,
+): string[] {
   if (samples.length === 0) return [clip(`${name} has had no number yet.`, width)];
   const shown = samples.slice(-Math.max(1, width - 14));
   const levels = shown.map(({ level }) => level);

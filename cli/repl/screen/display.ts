@@ -7,7 +7,7 @@
 import { positionOf } from "./columns.ts";
 
 /** What to show. */
-export interface Frame {
+export interface ScreenFrame {
   readonly prompt: string;
   readonly line: string;
   readonly cursor: number;
@@ -25,7 +25,10 @@ function move(count: number, direction: "A" | "B" | "C"): string {
 }
 
 /** The part of a line around the cursor, if all of it would not fit on the screen. */
-function visible({ prompt, line, cursor }: Frame, cells: number): { text: string; at: number } {
+function visible(
+  { prompt, line, cursor }: ScreenFrame,
+  cells: number,
+): { text: string; at: number } {
   const most = Math.max(8, Math.floor(cells / 2) - prompt.length - 2);
   const from = Math.max(0, Math.min(cursor - (most >> 1), line.length - most));
   const part = line.slice(from, from + most).toWellFormed().replace(/\p{Cc}/gu, " ");
@@ -45,7 +48,7 @@ export class Display {
   ) {}
 
   /** Adds lines to the scrollback and draws a frame after them. Without one, it leaves nothing. */
-  draw(lines: readonly string[], frame?: Frame): void {
+  draw(lines: readonly string[], frame?: ScreenFrame): void {
     const { columns, rows } = this.size();
     const old = this.#shown;
     const { text, at } = frame ? visible(frame, columns * (rows - 1)) : { text: "", at: 0 };

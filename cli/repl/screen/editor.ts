@@ -2,14 +2,14 @@
 
 import { createInterface, type Interface, type Key } from "node:readline";
 import { PassThrough, Writable } from "node:stream";
-import { type History, MOST_LINES } from "./history.ts";
+import { type LineHistory, MOST_LINES } from "./history.ts";
 
 /** A line, with the usual keys for moving, cutting and recalling. */
 export class Editor {
   readonly #readline: Interface;
   #taken = "";
 
-  constructor(private readonly history: History) {
+  constructor(private readonly history: LineHistory) {
     this.#readline = createInterface({
       input: new PassThrough(),
       output: new Writable({ write: (_chunk, _encoding, done) => done() }),

@@ -23,7 +23,7 @@ function isKept(line: string): boolean {
 }
 
 /** A history file. Sessions may share it. If it cannot be used, `warn` is told once. */
-export class History {
+export class LineHistory {
   #path: string | undefined;
   #count = 0;
 

@@ -8,7 +8,7 @@ const PASTE_START = "\x1b[200~";
 const PASTE_END = "\x1b[201~";
 
 /** A key, or text that was pasted. */
-export type Input = { readonly text: string | undefined; readonly key: Key } | {
+export type KeyInput = { readonly text: string | undefined; readonly key: Key } | {
   readonly pasted: string;
 };
 
@@ -21,7 +21,7 @@ export interface Keyboard extends Disposable {
 /** Starts listening. `onEnd` is called if the terminal goes away. */
 export function openKeyboard(
   write: (text: string) => void,
-  onInput: (input: Input) => void,
+  onInput: (input: KeyInput) => void,
   onEnd: () => void,
 ): Keyboard {
   const { stdin } = process;

@@ -1,7 +1,7 @@
 /** The lines under the prompt: the state of the connection, and the live values. */
 
-import type { Row } from "../monitor.ts";
-import type { Session } from "../session.ts";
+import type { MonitorRow } from "../monitor.ts";
+import type { ReplSession } from "../session.ts";
 import { showBriefly, showTime } from "../show.ts";
 import { chart, sparkline } from "./chart.ts";
 import { clip, fit, widest } from "./columns.ts";
@@ -13,22 +13,26 @@ const SPARK_WIDTH = 16;
 /** Contents get at least this much room, so that the columns keep still as numbers change. */
 const CONTENT_WIDTH = 10;
 
-function contentOf({ trace }: Row): string {
-  if (trace === undefined) return "running";
-  if (!trace.isEvent) return showBriefly(trace.value.value, 200);
-  return trace.fired ? showBriefly(trace.fired.payload, 200) : "(no event yet)";
+function contentOf({ history }: MonitorRow): string {
+  if (history === undefined) return "running";
+  if (!history.isEvent) return showBriefly(history.value.value, 200);
+  return history.fired ? showBriefly(history.fired.payload, 200) : "(no event yet)";
 }
 
-function activityOf({ trace }: Row, width: number): string {
-  if (!trace?.fired) return trace ? sparkline(trace, width) : "";
-  const { at, count } = trace.fired;
+function activityOf({ history }: MonitorRow, width: number): string {
+  if (!history?.fired) return history ? sparkline(history, width) : "";
+  const { at, count } = history.fired;
   const time = `at ${showTime(at)}`;
   const counted = `${time} ×${count}`;
   return counted.length <= width ? counted : time;
 }
 
 /** Rows as a table: name, content, sparkline or time of the last event, and what it is. */
-export function rowLines(rows: readonly Row[], width: number, paint: Paint = noPaint): string[] {
+export function rowLines(
+  rows: readonly MonitorRow[],
+  width: number,
+  paint: Paint = noPaint,
+): string[] {
   const contents = rows.map(contentOf);
   const nameWidth = Math.min(
     widest(rows.map(({ name }) => name)),
@@ -40,8 +44,8 @@ export function rowLines(rows: readonly Row[], width: number, paint: Paint = noP
   const hintWidth = Math.min(widest(rows.map(({ hint }) => hint)), Math.floor(room / 3));
   const spare = room - (sparkWidth && sparkWidth + 2) -
     (room >= 45 && hintWidth ? hintWidth + 2 : 0);
-  const hasMore = ({ hint, trace }: Row): boolean =>
-    hint !== "" || !!trace?.isEvent || !!trace?.samples.length;
+  const hasMore = ({ hint, history }: MonitorRow): boolean =>
+    hint !== "" || !!history?.isEvent || !!history?.samples.length;
   const wanted = widest(contents.filter((_, i) => hasMore(rows[i])));
   const contentWidth = Math.min(Math.max(wanted, CONTENT_WIDTH), spare);
   return rows.map((row, i) => {
@@ -74,27 +78,27 @@ export interface PanelOptions {
 }
 
 function statusLine(
-  session: Session,
+  session: ReplSession,
   { width, paint, busy }: PanelOptions,
 ): string {
-  const { link, trouble } = session;
+  const { broker, trouble } = session;
   const up = session.connect().connected.value === true;
   const state = `${
     up ? "connected to" : trouble ? "offline, retrying" : "connecting to"
-  } ${link.name}`;
+  } ${broker.name}`;
   const text = clip(`${up ? "●" : "○"} ${busy ? "working; Ctrl-C cancels" : state}`, width - 3);
   // No rule to the edge: a full line rewraps when the terminal narrows, and pushes the prompt up.
   return `${paint("──", "dim")} ${paint(text, up && !busy ? "green" : "yellow")}`;
 }
 
 /** The whole panel. If the rows do not fit, the newest are shown. */
-export function panelLines(session: Session, options: PanelOptions): string[] {
+export function panelLines(session: ReplSession, options: PanelOptions): string[] {
   const { width, height, paint, pinned } = options;
   if (height < 1 || width < 10) return [];
   const { rows } = session.monitor;
-  const trace = rows.find(({ name }) => name === pinned)?.trace;
+  const history = rows.find(({ name }) => name === pinned)?.history;
   const chartRows = Math.min(8, height - 3);
-  const picture = trace && chartRows >= 2 ? chart(pinned!, trace, width, chartRows) : [];
+  const picture = history && chartRows >= 2 ? chart(pinned!, history, width, chartRows) : [];
   const room = Math.min(MOST_ROWS, height - 1 - picture.length);
   const shown = rows.length <= room ? rows : rows.slice(rows.length - Math.max(room - 1, 0));
   const hidden = rows.length - shown.length;

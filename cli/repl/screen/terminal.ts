@@ -1,20 +1,22 @@
 /** The REPL in a terminal: keys become entries, and the screen follows the session. */
 
 import type { Key } from "node:readline";
-import { isCommand, submit } from "../commands.ts";
+import { isCommand, submit } from "../dot_commands.ts";
 import { complete } from "../completion.ts";
-import { entriesOf, isKnownCommand } from "../entries.ts";
-import type { Source } from "../language/place.ts";
+import { entriesOf, isKnownCommand } from "../line_grouping.ts";
+import type { EntryText } from "../language/place.ts";
 import { isUnfinished } from "../language/read.ts";
-import type { Link } from "../link.ts";
-import { captureConsole, writeAll } from "../plain_output.ts";
-import { type Output, Session } from "../session.ts";
+import type { ReplBroker } from "../broker_choice.ts";
+import { captureConsole } from "../plain_output.ts";
+import { type ReplOutput, ReplSession } from "../session.ts";
 import { onEndSignal } from "../../signals.ts";
+import type { UiServer } from "../../ui/server.ts";
+import { writeAll } from "../../write_all.ts";
 import { inColumns } from "./columns.ts";
-import { Display, type Frame } from "./display.ts";
+import { Display, type ScreenFrame } from "./display.ts";
 import { Editor } from "./editor.ts";
-import { History, historyPath } from "./history.ts";
-import { type Input, type Keyboard, openKeyboard } from "./keyboard.ts";
+import { historyPath, LineHistory } from "./history.ts";
+import { type Keyboard, type KeyInput, openKeyboard } from "./keyboard.ts";
 import { paint } from "./paint.ts";
 import { panelLines } from "./panel.ts";
 
@@ -39,15 +41,15 @@ function sharedStart(words: readonly string[]): string {
   return characters.join("");
 }
 
-class Terminal implements Output {
+class Terminal implements ReplOutput {
   readonly ended = Promise.withResolvers<void>();
-  readonly session: Session;
+  readonly session: ReplSession;
   readonly #display = new Display((text) => this.write(text), size);
   readonly #editor: Editor;
   /** Lines for the scrollback, which wait for the next frame. */
   readonly #unprinted: string[] = [];
   /** Keys wait here while an entry runs, so that its result comes before the next line. */
-  readonly #inputs: Input[] = [];
+  readonly #inputs: KeyInput[] = [];
   /** The earlier lines of an entry that is not finished. */
   #earlier: string[] = [];
   #offers: readonly string[] = [];
@@ -56,10 +58,10 @@ class Terminal implements Output {
   #handling = false;
   keyboard: Keyboard | undefined;
 
-  constructor(link: Link) {
+  constructor(broker: ReplBroker, ui: UiServer | undefined) {
     const path = historyPath((name) => Deno.env.get(name));
-    this.#editor = new Editor(new History(path, (warning) => this.print([warning], "note")));
-    this.session = new Session(link, this);
+    this.#editor = new Editor(new LineHistory(path, (warning) => this.print([warning], "note")));
+    this.session = new ReplSession(broker, this, ui);
     this.session.connect();
   }
 
@@ -99,7 +101,7 @@ class Terminal implements Output {
     this.#display.draw(this.#unprinted.splice(0), this.session.isOver ? undefined : this.#frame());
   }
 
-  receive(input: Input): void {
+  receive(input: KeyInput): void {
     if (this.#running && "key" in input && input.key.ctrl && input.key.name === "c") {
       this.#inputs.length = 0;
       return this.#running.stopper.abort();
@@ -112,7 +114,7 @@ class Terminal implements Output {
     return this.#running ? "" : this.#earlier.length > 0 ? "… " : "> ";
   }
 
-  #frame(): Frame {
+  #frame(): ScreenFrame {
     const { line, cursor } = this.#editor;
     const busy = this.#running !== undefined && performance.now() - this.#running.since > SLOW;
     return {
@@ -199,7 +201,7 @@ class Terminal implements Output {
     if (!hasCommands && isUnfinished(text)) return;
     this.#earlier = [];
     const numbered = ReadableStream.from(lines.map((text, i) => ({ text, number: i + 1 })));
-    const sources: AsyncIterable<Source> | Source[] = hasCommands
+    const sources: AsyncIterable<EntryText> | EntryText[] = hasCommands
       ? entriesOf(numbered.values())
       : [{ text }];
     const stopper = new AbortController();
@@ -223,13 +225,18 @@ class Terminal implements Output {
 }
 
 /** Runs until the user leaves, and gives the exit code. */
-export async function runTerminal(link: Link, greeting: readonly string[]): Promise<number> {
-  const terminal = new Terminal(link);
+export async function runTerminal(
+  broker: ReplBroker,
+  greeting: readonly string[],
+  ui?: UiServer,
+): Promise<number> {
+  const terminal = new Terminal(broker, ui);
   const end = (): void => terminal.end();
   using _console = captureConsole(terminal);
   using _signals = onEndSignal(end);
   terminal.print(greeting, "result");
-  if (link.remark) terminal.print([link.remark], "note");
+  if (ui) terminal.print([`The graph is at ${ui.url}`], "result");
+  if (broker.remark) terminal.print([broker.remark], "note");
   // A frame also notices a new size, so there is no need to listen for that.
   const frames = setInterval(() => terminal.draw(), FRAME_TIME);
   try {

@@ -1,6 +1,7 @@
 import assert from "node:assert/strict";
 import { complete } from "../../../cli/repl/completion.ts";
-import { entriesOf } from "../../../cli/repl/entries.ts";
+import { entriesOf } from "../../../cli/repl/line_grouping.ts";
+import * as api from "../../../mod.ts";
 import { tempFolder } from "../../support/folder.ts";
 import { openRepl } from "./support.ts";
 
@@ -154,4 +155,32 @@ Deno.test("piped lines are grouped into entries as a script would be", async () 
     { text: "y = `\n\n`", line: 8 },
     { text: "f(", line: 11 },
   ]);
+});
+
+Deno.test(".help shows a function's signature, summary and example", async () => {
+  await using repl = await openRepl();
+  const help = await repl.enter(".help hold");
+  assert.match(help, /^hold[<(][^]*duration[^]*\): Value<boolean>\n\n[A-Z][^]*\n {2}.*hold\(/);
+  assert.doesNotMatch(help, /import |@example|```|\/\*\*|^ ?\*/m);
+  assert.match(await repl.refusal(".help hodl"), /did you mean hold\?/);
+  assert.match(await repl.refusal(".help constructor"), /has no "constructor"/);
+  assert.match(await repl.enter(".help .why"), /^\.why <name>: /);
+  assert.deepEqual((await complete(repl.session, ".help offD")).words, ["offDelay"]);
+  for (const name of Object.keys(api)) {
+    const [signature, summary] = (await repl.enter(`.help ${name}`)).split("\n\n");
+    assert.match(signature, new RegExp(`^(class )?${name}\\b`));
+    assert.doesNotMatch(signature, /\breturn\b|\bconst \w+ =/, name);
+    assert.match(summary ?? "", /\w.*\./s, name);
+  }
+});
+
+Deno.test(".why names the message behind a change, and the input that is missing", async () => {
+  await using repl = await thermostat();
+  await repl.set("house/t", 25);
+  assert.match(await repl.enter(".why cold"), /^cold is false\.[^]*house\/t.*25/);
+  assert.match(await repl.enter(".why $1"), /^\$1 is false\.[^]*house\/t.*25/);
+  await repl.enter('gap = c - getProperty("house/target", NoValue)', "n = 1");
+  assert.match(await repl.enter(".why gap"), /^gap is NoValue[^]*house\/target.*not been heard/);
+  assert.match(await repl.refusal(".why n"), /not live/);
+  assert.match(await repl.refusal(".why nobody"), /Nothing is named/);
 });

@@ -1,12 +1,14 @@
 import * as fc from "fast-check";
 import assert from "node:assert/strict";
 import { onError } from "../../../mod.ts";
+import { VirtualClock } from "../../../src/testing/virtual_clock.ts";
+import { setClock } from "../../../src/time/clock.ts";
 import { enterWorld } from "../../../src/testing/world.ts";
 import { pathToFileURL } from "node:url";
 import { tempFolder } from "../../support/folder.ts";
 import { Child, ROOT } from "../../support/process.ts";
 import { contents, expressions } from "./expressions.ts";
-import { openRepl } from "./support.ts";
+import { openRepl, parsed } from "./support.ts";
 
 /** A property's new value, where undefined deletes it, or an event if the topic starts with e. */
 type Step = [topic: string, value: unknown];
@@ -23,14 +25,21 @@ function byTopic(sent: Step[]): Record<string, unknown[]> {
 }
 
 async function inRepl({ lines, retained, steps }: Case, then: string[] = []) {
+  const clock = new VirtualClock();
+  const real = setClock(clock);
+  using _clock = { [Symbol.dispose]: () => void setClock(real) };
   await using repl = await openRepl(retained);
   const restore = onError(() => {});
   await repl.enter(...lines, ...then);
+  await clock.advanceAsync(0);
   // What was published on the way to these definitions is not the script's to repeat.
   const start = Object.entries(byTopic(repl.sent.splice(0))).map((
     [t, all],
   ): Step => [t, all.at(-1)]);
-  for (const [topic, value] of steps) await (topic[0] === "e" ? repl.fire : repl.set)(topic, value);
+  for (const [topic, value] of steps) {
+    await (topic[0] === "e" ? repl.fire : repl.set)(topic, value);
+    await clock.advanceAsync(0);
+  }
   restore();
   return byTopic([...start, ...repl.sent]);
 }
@@ -45,7 +54,7 @@ async function asScript({ retained = {}, steps }: Case, path: string) {
   };
   world.network.onPublish = ({ topic, payload }) => {
     if (!topic.startsWith("meta/")) {
-      sent.push([topic, JSON.parse(new TextDecoder().decode(payload))]);
+      sent.push([topic, parsed(new TextDecoder().decode(payload))]);
     }
   };
   try {
@@ -243,6 +252,16 @@ Deno.test("saved scripts pass deno check and publish what the REPL did", async (
       'setProperty("low", a < low)',
     ],
     [
+      'n = getField<number>("e", "n"); on = latch(a > 10, e.n === 2); lamp = offDelay(n > 1, "1h")',
+      'sendCommand("out", { state: on ? "ON" : "OFF", level: n * 2 }, { reported: { level: b } })',
+      'sendEvent("when", b && when(e, a < 0)); sendEvent("every", b && every("1h", { while: a > 5 }))',
+      'mode = stateMachine("off", { off: { on: a > 10 }, on: { off: e, idle: { after: "1h" } }, idle: {} })',
+      'setProperty("state", `${mode}/${lamp}/${meter(n, { reset: "0 0 29 2 *" }) + 1}`)',
+      'setProperty("day", schedule({ "00:00": 21 }) + b)',
+      'setProperty("night", typeof between("22:00", "06:00") + typeof (integral(n, { per: "1h" }) ?? 0))',
+      'setProperty("later", mapAsync(b, async (x) => await x * 2) + poll(() => Promise.resolve(1), "1h"))',
+    ],
+    [
       "function chain(n: number) { let s: Value = a; for (let i = 0; i < n; i++) s = s + i; return s }",
       'setProperty("out", chain(3))',
       "class Half { of(x: number) { return x / 2 } }",
@@ -255,6 +274,7 @@ Deno.test("saved scripts pass deno check and publish what the REPL did", async (
   );
   assert.deepEqual(published[0], { out: [2, -1, 0] }, "JavaScript's %, and nothing for null");
   assert.deepEqual(published[2].out, [1, 4, 2]);
+  assert.deepEqual(published.find((each) => each.when)!.when, [{ n: 1 }]);
   for (const each of published) assert.ok(each.out?.length > 1 || each.x.length > 1);
 });
 

@@ -1,12 +1,21 @@
 /** A REPL session on a broker in memory, with no terminal. */
 
 import assert from "node:assert/strict";
-import { submit } from "../../../cli/repl/commands.ts";
-import { Session } from "../../../cli/repl/session.ts";
+import { submit } from "../../../cli/repl/dot_commands.ts";
+import { ReplSession } from "../../../cli/repl/session.ts";
 import { contentNow } from "../../../cli/repl/show.ts";
 import { MemoryNetwork } from "../../../src/testing/network.ts";
 import { microtasksDone } from "../../../src/testing/virtual_clock.ts";
 import type { Connector } from "../../../src/mqtt/transport.ts";
+
+/** A payload's content, or its text if it is not JSON. */
+export function parsed(text: string): unknown {
+  try {
+    return JSON.parse(text);
+  } catch {
+    return text;
+  }
+}
 
 /** Starts a session. `retained` is on the broker already. Use with `await using`. */
 export async function openRepl(retained: Record<string, unknown> = {}) {
@@ -20,7 +29,7 @@ export async function openRepl(retained: Record<string, unknown> = {}) {
   const sent: [topic: string, value: unknown][] = [];
   network.onPublish = ({ topic, payload }) => {
     const text = new TextDecoder().decode(payload);
-    if (!topic.startsWith("meta/")) sent.push([topic, text === "" ? undefined : JSON.parse(text)]);
+    if (!topic.startsWith("meta/")) sent.push([topic, text === "" ? undefined : parsed(text)]);
   };
 
   const subscribed = new Map<number, string>();
@@ -45,7 +54,7 @@ export async function openRepl(retained: Record<string, unknown> = {}) {
   const printed: string[] = [];
   const errors: string[] = [];
   const link = { connect, name: "memory", onStatus() {}, onDryRun() {}, async close() {} };
-  const session = new Session(link, {
+  const session = new ReplSession(link, {
     width: 80,
     print: (lines, tone) => (tone === "error" ? errors : printed).push(...lines),
   });
@@ -54,6 +63,7 @@ export async function openRepl(retained: Record<string, unknown> = {}) {
   const attempt = async (text: string, signal = new AbortController().signal) => {
     await submit(session, { text }, signal);
     await microtasksDone();
+    if (!held) await session.topicsChecked;
   };
   return {
     session,

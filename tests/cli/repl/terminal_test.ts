@@ -151,3 +151,18 @@ test("the demo has a house of its own, suggestions that work, and colour", async
   await tmux.shows(/^> "house\/hall\/motion$/m); // An event, which only the registrar knows of.
   assert.doesNotMatch(broker.log, /New connection/);
 });
+
+for (const args of [["repl", "--demo", "--ui"], ["demo", "--ui"]]) {
+  test(`${args.join(" ")} serves the graph, and .why explains a value`, async () => {
+    await using tmux = await openTerminal({ columns: 100, rows: 40 });
+    await tmux.start(args);
+    const [url] = /http:\/\/127\.0\.0\.1:\S+/.exec(await tmux.shows(/The graph is at http/))!;
+    await tmux.enter('chilly = getProperty("house/temperature", 0) < 99', ".why chilly");
+    await tmux.shows(/^chilly is true\.[^]*house\/temperature/m);
+    const state = async () => (await fetch(new URL("state", url))).text();
+    await until(async () => /"connected":true[^]*chilly/.test(await state()), "chilly on the page");
+    await tmux.press("C-d");
+    await tmux.shows(/exit code 0/);
+    await assert.rejects(state);
+  });
+}

@@ -2,32 +2,29 @@
 
 import { resolve } from "node:path";
 import { NoValue } from "../../mod.ts";
-import { coreOf } from "../../src/qth/client.ts";
 import { milliseconds } from "../../src/time/duration.ts";
 import { printable, quote } from "../../src/value/printable.ts";
 import { readSource } from "../script_modules.ts";
-import { directoryPath, readDirectory } from "../listing/directory.ts";
-import { listingLines } from "../listing/listing_text.ts";
-import { readRetained } from "../listing/retained.ts";
+import { didYouMean } from "../house/lookup.ts";
 import { closeNames } from "../suggest.ts";
+import { apiHelpFor } from "./api_help.ts";
 import { graphLines } from "./graph.ts";
-import type { Source } from "./language/place.ts";
+import type { EntryText } from "./language/place.ts";
 import { getTimeLimit, setTimeLimit } from "./language/time_limit.ts";
+import { LIBRARY } from "./names/builtins.ts";
 import type { Definition } from "./names/table.ts";
 import { chart } from "./screen/chart.ts";
 import { rowLines } from "./screen/panel.ts";
-import type { Session } from "./session.ts";
-
-/** How long a command waits for the broker. */
-const PATIENCE = 5000;
+import type { ReplSession } from "./session.ts";
+import { listTopics } from "./topics.ts";
 
 /** A command. What `run` returns is printed. */
 export interface DotCommand {
   /** `<needed>` or `[optional]`. */
   readonly argument?: string;
-  readonly completes?: "name" | "topic" | "file";
+  readonly completes?: "name" | "topic" | "file" | "function";
   readonly help: string;
-  run(session: Session, argument: string, signal: AbortSignal): string[] | Promise<string[]>;
+  run(session: ReplSession, argument: string, signal: AbortSignal): string[] | Promise<string[]>;
 }
 
 const GUIDE = [
@@ -40,25 +37,10 @@ const GUIDE = [
 ];
 const KEYS = [
   "",
-  "Tab completes names, members and topics. Ctrl-C clears the line. Ctrl-D leaves.",
+  "Tab completes names, topics and fields. Ctrl-C clears the line. Ctrl-D leaves.",
 ];
 
-/** Waits for an answer from the broker, but not for ever. */
-export function fromBroker<T>(
-  session: Session,
-  answer: () => Promise<T>,
-  signal: AbortSignal,
-): Promise<T> {
-  if (session.trouble) return Promise.reject(new Error(session.trouble));
-  return new Promise((resolve, reject) => {
-    const silence = new Error(`No answer from ${session.link.name}.`);
-    const timer = setTimeout(() => reject(silence), PATIENCE);
-    signal.addEventListener("abort", () => reject(signal.reason), { once: true });
-    answer().then(resolve, reject).finally(() => clearTimeout(timer));
-  });
-}
-
-function named({ notebook }: Session, name: string): Definition {
+function named({ notebook }: ReplSession, name: string): Definition {
   const definition = notebook.table.names.get(name);
   if (definition) return definition;
   throw new Error(`Nothing is named ${quote(name)}; .live lists what is running.`);
@@ -74,34 +56,51 @@ function unquoted(text: string): string {
   return /^(["'`]).*\1$/.test(text) ? text.slice(1, -1) : text;
 }
 
-async function list(session: Session, given: string, signal: AbortSignal): Promise<string[]> {
-  const core = coreOf(session.connect());
-  const path = directoryPath(given);
-  const [{ items, fromRegistrar }, values] = await fromBroker(
-    session,
-    () => Promise.all([readDirectory(core, path, { all: true }), readRetained(core, `${path}+`)]),
-    signal,
-  );
-  if (items.length === 0 && path !== "") throw new Error(`There is nothing under ${quote(path)}.`);
-  if (!fromRegistrar) {
-    session.output.print(["No registrar is running, so these are the retained topics."], "note");
+function help(_: ReplSession, name: string): string[] {
+  if (name === "") {
+    const lines = Object.entries(COMMANDS).map(([name, { argument = "", help }]) =>
+      `  ${`.${name} ${argument}`.padEnd(24)}${help}`
+    );
+    return [...GUIDE, ...lines, ...KEYS];
   }
-  return listingLines(items, values);
+  const lines = apiHelpFor(name);
+  if (lines) return lines;
+  const command = name.replace(/^\./, "");
+  if (Object.hasOwn(COMMANDS, command)) {
+    const { argument, help } = COMMANDS[command];
+    return [`.${command}${argument ? ` ${argument}` : ""}: ${help}`];
+  }
+  const meant = didYouMean(name, Object.keys(LIBRARY));
+  throw new Error(
+    `The library has no ${quote(name)}; ${
+      meant ? `did you mean ${meant}?` : "Tab lists its names."
+    }`,
+  );
 }
 
-function plot(session: Session, name: string): string[] {
+function why(session: ReplSession, name: string): string[] {
+  named(session, name);
+  const rows = session.monitor.rows.filter((row) => row.name === name && row.history);
+  if (rows.length === 0) throw new Error(`${name} is not live, so nothing changes it.`);
+  // A line that binds several topics has a row for each.
+  return rows.flatMap(({ history, hint }) =>
+    session.tracer.why(history!.value, rows.length > 1 && hint ? `${name} ${hint}` : name)
+  );
+}
+
+function plot(session: ReplSession, name: string): string[] {
   const { monitor, output } = session;
   if (name === "" && output.pin) return output.pin(undefined), [];
   named(session, name);
-  const trace = monitor.rows.find((row) => row.name === name)?.trace;
-  const isNumeric = trace && (trace.samples.length > 0 || trace.value.value === NoValue);
+  const history = monitor.rows.find((row) => row.name === name)?.history;
+  const isNumeric = history && (history.samples.length > 0 || history.value.value === NoValue);
   if (!isNumeric) throw new Error(`${name} is not a live number or boolean, so it has no chart.`);
-  if (!output.pin) return chart(name, trace, Math.min(output.width, 80), 8);
+  if (!output.pin) return chart(name, history, Math.min(output.width, 80), 8);
   output.pin(name);
   return ["The chart stays below the prompt until you enter .plot alone."];
 }
 
-async function load(session: Session, file: string, signal: AbortSignal): Promise<string[]> {
+async function load(session: ReplSession, file: string, signal: AbortSignal): Promise<string[]> {
   const path = resolve(pathFrom(file));
   const text = readSource(path).replace(/\r\n?/g, "\n");
   const { outcomes, notes } = await session.enter({ text, file: path, line: 1 }, signal, true);
@@ -116,16 +115,17 @@ async function load(session: Session, file: string, signal: AbortSignal): Promis
 /** The commands, by name. */
 export const COMMANDS: Readonly<Record<string, DotCommand>> = {
   help: {
-    help: "show this",
-    run: () => [
-      ...GUIDE,
-      ...Object.entries(COMMANDS).map(([name, { argument = "", help }]) =>
-        `  ${`.${name} ${argument}`.padEnd(24)}${help}`
-      ),
-      ...KEYS,
-    ],
+    argument: "[function]",
+    completes: "function",
+    help: "show this, or how to use a function",
+    run: help,
   },
-  ls: { argument: "[directory]", completes: "topic", help: "list topics", run: list },
+  ls: {
+    argument: "[directory]",
+    completes: "topic",
+    help: "list topics and devices",
+    run: listTopics,
+  },
   live: {
     help: "list everything that is running",
     run: ({ monitor: { rows }, output }) =>
@@ -150,6 +150,12 @@ export const COMMANDS: Readonly<Record<string, DotCommand>> = {
       const lines = graphLines(session.notebook.table, name ? named(session, name) : undefined);
       return lines.length > 0 ? lines : ["Nothing is defined."];
     },
+  },
+  why: {
+    argument: "<name>",
+    completes: "name",
+    help: "say what last changed a name, or what it lacks",
+    run: why,
   },
   plot: {
     argument: "[name]",
@@ -196,7 +202,7 @@ export function isCommand(line: string): boolean {
   return /^\s*\.[a-z]+(\s+[^\s(]|\s*$)/i.test(line);
 }
 
-async function runCommand(session: Session, line: string, signal: AbortSignal): Promise<void> {
+async function runCommand(session: ReplSession, line: string, signal: AbortSignal): Promise<void> {
   const [, name, argument] = /^\s*\.(\w+)\s*(.*?)\s*$/s.exec(line)!;
   if (!Object.hasOwn(COMMANDS, name)) {
     const [meant] = closeNames(name, Object.keys(COMMANDS));
@@ -212,7 +218,11 @@ async function runCommand(session: Session, line: string, signal: AbortSignal): 
 }
 
 /** Runs a command or code, and shows the outcome. It never throws. */
-export async function submit(session: Session, source: Source, signal: AbortSignal): Promise<void> {
+export async function submit(
+  session: ReplSession,
+  source: EntryText,
+  signal: AbortSignal,
+): Promise<void> {
   try {
     if (isCommand(source.text)) await runCommand(session, source.text, signal);
     else await session.enter(source, signal);

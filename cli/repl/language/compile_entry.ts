@@ -1,7 +1,7 @@
 /** Cuts an entry into statements, and compiles them. */
 
 import { compile } from "./compile.ts";
-import { locate, type Source } from "./place.ts";
+import { type EntryText, locate } from "./place.ts";
 import { read } from "./read.ts";
 import { referencesOf } from "./references.ts";
 import { assignmentOf, type Statement, synthetic } from "./statement.ts";
@@ -9,7 +9,7 @@ import { descendants, type Syntax } from "./syntax.ts";
 import { typeDeclarations, typeTokensOf } from "./type_text.ts";
 
 /** A parsed entry. */
-export interface ParsedEntry {
+export interface CompiledEntry {
   readonly statements: readonly Statement[];
   /** The text of each type that it declares or imports, by name. Only `.save` needs them. */
   readonly types: ReadonlyMap<string, string>;
@@ -74,7 +74,7 @@ function unpack(node: Syntax): Syntax[] {
  *
  * @throws {SyntaxError} With its place in the text.
  */
-export function parseEntry(given: Source): ParsedEntry {
+export function compileEntry(given: EntryText): CompiledEntry {
   const { source, plain, program } = read(given);
   const typed = { source, plain, typeTokens: typeTokensOf(source.text, plain) };
   const all = program.body.flatMap(unpack);

@@ -1,7 +1,8 @@
 /** Groups lines into entries, for input that was not typed a line at a time. */
 
-import { COMMANDS, isCommand } from "./commands.ts";
-import type { Source } from "./language/place.ts";
+import { within } from "../../src/time/within.ts";
+import { COMMANDS, isCommand } from "./dot_commands.ts";
+import type { EntryText } from "./language/place.ts";
 import { isUnfinished } from "./language/read.ts";
 
 /** A line, and its number. Blank lines may be left out. */
@@ -25,14 +26,11 @@ function carriesOn(line: string): boolean {
 }
 
 /** Yields each entry as soon as it is whole. An unfinished one at the end is yielded as it is. */
-export async function* entriesOf(lines: AsyncIterator<NumberedLine>): AsyncGenerator<Source> {
+export async function* entriesOf(lines: AsyncIterator<NumberedLine>): AsyncGenerator<EntryText> {
   let next = lines.next();
   const soon = async (): Promise<NumberedLine | undefined> => {
-    const late = Promise.withResolvers<undefined>();
-    const timer = setTimeout(() => late.resolve(undefined), LOOK_AHEAD);
     // A failure to read is thrown when that line's turn comes.
-    const step = await Promise.race([next.catch(() => undefined), late.promise]);
-    clearTimeout(timer);
+    const step = await within(LOOK_AHEAD, next.catch(() => undefined));
     return step?.value;
   };
   for (let step = await next; !step.done; step = await next) {

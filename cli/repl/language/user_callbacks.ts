@@ -2,14 +2,14 @@
 
 import { Value } from "../../../mod.ts";
 import { isLifted } from "../../../src/value/fn.ts";
-import { within } from "./mode.ts";
+import { runAs } from "./mode.ts";
 import { takesNull } from "./operators.ts";
-import { apiNames, type Callable } from "./receivers.ts";
+import { type AnyFunction, apiNames } from "./receivers.ts";
 import type { Sites } from "./sites.ts";
 import { bare, descendants, isFunction, type Syntax } from "./syntax.ts";
 import { untilOverrun } from "./time_limit.ts";
 
-const callbacks = new WeakMap<object, Callable>();
+const callbacks = new WeakMap<object, AnyFunction>();
 
 /** Wraps a function that the library will call. The same function always gets the same wrapper. */
 export function asCallback<T>(f: T): T {
@@ -17,7 +17,7 @@ export function asCallback<T>(f: T): T {
   if (!callbacks.has(f)) {
     const run = untilOverrun();
     callbacks.set(f, function (...args) {
-      return run(() => within("callback", () => f.apply(this, args)));
+      return run(() => runAs("callback", () => f.apply(this, args)));
     });
   }
   return callbacks.get(f) as T;

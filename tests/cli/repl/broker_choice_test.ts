@@ -1,13 +1,13 @@
 import assert from "node:assert/strict";
-import { type LinkOptions, openLink } from "../../../cli/repl/link.ts";
+import { chooseBroker, type ReplBrokerOptions } from "../../../cli/repl/broker_choice.ts";
 import { freePort, mosquittoTest, startMosquitto } from "../../support/mosquitto.ts";
 
 /** Opens a link and closes it. A developer's own QTH_* settings are hidden meanwhile. */
-async function choice(options: LinkOptions): Promise<{ name: string; remark?: string }> {
+async function choice(options: ReplBrokerOptions): Promise<{ name: string; remark?: string }> {
   const hidden = Object.entries(Deno.env.toObject()).filter(([name]) => name.startsWith("QTH_"));
   for (const [name] of hidden) Deno.env.delete(name);
   try {
-    const link = await openLink(options);
+    const link = await chooseBroker(options);
     await link.close();
     return link;
   } finally {

@@ -3,18 +3,19 @@
 import { Client, NoValue, onError, Value } from "../../../mod.ts";
 import { report } from "../../../src/value/errors.ts";
 import { DISPOSED, notesOf } from "../../../src/value/node.ts";
+import { messageOf } from "../../../src/value/printable.ts";
 import { disposeAll, type Owner, swapOwner } from "../../../src/value/scope.ts";
 import { isPlainObject } from "../../../src/value/shape.ts";
 import { nodeOf } from "../../../src/value/value.ts";
 import type { Builder } from "../language/mode.ts";
-import { locate, type Place, textAt } from "../language/place.ts";
+import { locate, textAt, type TextPlace } from "../language/place.ts";
 import type { Sites } from "../language/sites.ts";
 import { TimeLimitError } from "../language/time_limit.ts";
-import type { Sink } from "./sinks.ts";
+import type { PendingSink } from "./sinks.ts";
 import { CycleError } from "./table.ts";
 
 /** What one call or expression made. The next run takes it over if it would make the same. */
-interface Part {
+interface ReusablePart {
   readonly key: readonly unknown[];
   readonly result: unknown;
   readonly owned: Owner;
@@ -30,28 +31,28 @@ function same(a: unknown, b: unknown, depth = 0): boolean {
     first.every(([key, x], i) => key === second[i][0] && same(x, second[i][1], depth + 1));
 }
 
-function isReusable({ key, result }: Part): boolean {
+function isReusable({ key, result }: ReusablePart): boolean {
   return result instanceof Value ? !(nodeOf(result).flags & DISPOSED) : key[0] === Client;
 }
 
 /** A run of a definition. */
-export class Run implements Builder {
+export class DefinitionRun implements Builder {
   readonly values: Map<string, unknown> = new Map();
-  readonly sinks: Sink[] = [];
+  readonly sinks: PendingSink[] = [];
   /** What waits for its entry to succeed. */
   readonly onCommit: (() => void)[] = [];
   /** What the statement gave, if it is an expression. */
   result: [unknown] | undefined;
   sites!: Sites;
   state: "building" | "built" | "live" | "abandoned" = "building";
-  readonly #parts: Part[] = [];
+  readonly #parts: ReusablePart[] = [];
   readonly #owned: Owner = [];
-  #spare: Part[];
+  #spare: ReusablePart[];
   #lasts = false;
   #peeked = false;
 
   /** `isRerun` says whether it replaces a run that is in force, and was not just typed. */
-  constructor(previous: Run | undefined, readonly isRerun: boolean) {
+  constructor(previous: DefinitionRun | undefined, readonly isRerun: boolean) {
     this.#spare = previous ? previous.#parts.filter(isReusable) : [];
   }
 
@@ -75,7 +76,7 @@ export class Run implements Builder {
       (this.made.length > 0 && !this.#peeked);
   }
 
-  make<T>(key: readonly unknown[], place: Place, body: () => T): T {
+  make<T>(key: readonly unknown[], place: TextPlace, body: () => T): T {
     const owned: Owner = [];
     const outer = swapOwner(owned);
     try {
@@ -103,7 +104,7 @@ export class Run implements Builder {
   }
 
   /** The engine reports what a formula throws. Some of that fails the entry, and some is no news. */
-  #firstRun<T>(place: Place, body: () => T): T {
+  #firstRun<T>(place: TextPlace, body: () => T): T {
     const faults: Error[] = [];
     const restore = onError((fault) => faults.push(fault));
     let result: T;
@@ -122,7 +123,7 @@ export class Run implements Builder {
     return result;
   }
 
-  #register({ key, result, owned }: Part, place: Place): void {
+  #register({ key, result, owned }: ReusablePart, place: TextPlace): void {
     if (key[0] === Client) owned.push({ dispose: () => (result as Client).close() });
     if (result instanceof Value && owned.length > 0) {
       notesOf(nodeOf(result)).label ??= textAt(place);
@@ -136,6 +137,17 @@ export class Run implements Builder {
     } finally {
       swapOwner(outer);
     }
+  }
+
+  afterOldRun(body: () => void): void {
+    this.#lasts = true;
+    this.onCommit.push(() => {
+      try {
+        this.adopt(body);
+      } catch (thrown) {
+        report(new Error(messageOf(thrown), { cause: thrown }));
+      }
+    });
   }
 
   peek(value: Value): void {
