@@ -3,6 +3,7 @@
 import { report } from "../value/errors.ts";
 import { Fault } from "../value/fault.ts";
 import { describe } from "../value/faults.ts";
+import { tracing } from "../value/observer.ts";
 import { messageOf } from "../value/printable.ts";
 import { nodeOf, Value } from "../value/value.ts";
 import { getClock } from "./clock.ts";
@@ -67,6 +68,7 @@ export function caller<R>(
         const text = `A call of ${name} failed: ${reason} (in ${describe(nodeOf(owner()))}).`;
         report(new Fault("call-failed", text, { cause }));
         outcomes.setInstantaneousValue({ failed: true });
+        tracing.observer?.faulted(nodeOf(owner()), cause);
       };
       const giveUp = (): void => fail(new Error(`there was no answer in ${timeout / 1000} s`));
       running = { controller, cancelTimeout: clock.after(timeout, giveUp, true) };

@@ -1,8 +1,9 @@
 import { checkFunction } from "../value/errors.ts";
 import { isMissing, NoValue } from "../value/no_value.ts";
+import { tracing } from "../value/observer.ts";
 import type { StatefulNode } from "../value/stateful.ts";
 import { Timeline } from "../value/timeline.ts";
-import { checkValue, type Value } from "../value/value.ts";
+import { checkValue, nodeOf, type Value } from "../value/value.ts";
 import { type AsyncOptions, caller, type CallOutcome } from "./async_call.ts";
 import { clocked } from "./clocked.ts";
 
@@ -78,6 +79,7 @@ export function mapAsync<T, R>(
       if (outcome !== NoValue) answer(node, outcome);
       if (node.changeOf(source)) ask(node, now);
     },
+    since: () => waiting.oldest,
     due: () => calls.isBusy ? Infinity : waiting.oldest,
     ring() {
       const { content } = waiting.peek();
@@ -85,5 +87,6 @@ export function mapAsync<T, R>(
     },
     onDispose: calls.abort,
   });
+  tracing.observer?.joined(nodeOf(calls.outcomes), nodeOf(result));
   return result;
 }

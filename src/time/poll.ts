@@ -1,7 +1,8 @@
 import { checkFunction } from "../value/errors.ts";
 import { NoValue } from "../value/no_value.ts";
+import { tracing } from "../value/observer.ts";
 import { scope } from "../value/scope.ts";
-import type { Value } from "../value/value.ts";
+import { nodeOf, type Value } from "../value/value.ts";
 import { type AsyncOptions, caller } from "./async_call.ts";
 import { getClock } from "./clock.ts";
 import { changeTime, clocked } from "./clocked.ts";
@@ -90,5 +91,6 @@ export function poll<R>(
       dispose();
     },
   });
+  tracing.observer?.joined(nodeOf(calls.outcomes), nodeOf(result));
   return result;
 }

@@ -5,6 +5,7 @@ import { Fault } from "../../value/fault.ts";
 import { whenCaughtUp } from "../../value/gate.ts";
 import { isUnknown, NoValue } from "../../value/no_value.ts";
 import { isEvent, type Node } from "../../value/node.ts";
+import { tracing } from "../../value/observer.ts";
 import { quote } from "../../value/printable.ts";
 import { type Handle, handle } from "../../value/scope.ts";
 import { hasValues, isPlainObject, shapeOf, type Unwrapped } from "../../value/shape.ts";
@@ -89,6 +90,7 @@ function commander(binding: Binding, node: Node, reported: unknown): (state: unk
       const says = isUnknown(report) ? "nothing" : quote(report, 60);
       const text = `The command ${quote(memory.last!.content, 60)} on ${quote(topic)} was sent ` +
         `four times and not confirmed: the device says ${says}.`;
+      tracing.observer?.faulted(node, text);
       core.tally.report(`unconfirmed ${topic}`, new Fault("command-unconfirmed", text));
     },
     resume(_, { clean }) {
@@ -96,6 +98,7 @@ function commander(binding: Binding, node: Node, reported: unknown): (state: unk
       memory.isDue ||= !clean && !memory.isOverridden;
     },
   });
+  for (const part of [keeper, noted]) tracing.observer?.joined(nodeOf(part), node);
   const actInTurn = (): void => whenCaughtUp(nodeOf(keeper), act);
 
   handle(core.connected.onValueChanged(actInTurn));
