@@ -36,6 +36,10 @@ type Reason = Pick<Mark, "trigger" | "cause" | "message">;
 
 /** What is known of one node. */
 export interface NodeHistory {
+  /** Ids count up, so bindings are in the order of the script. */
+  readonly id: number;
+  /** For a binding: the call that made it. */
+  origin?: Origin;
   subject?: Subject;
   /** Its latest run, and its latest run that changed it. */
   latest?: Mark;
@@ -99,6 +103,7 @@ export function contentText({ flags, content }: Node): string {
 export function followCauses(clock: Clock, listener: CauseListener, read?: SourceReader): Causes {
   const histories = new WeakMap<Node, NodeHistory>();
   const describe = describer(read);
+  let lastId = 0;
   /** The node whose listeners are running, and the message whose effects are. */
   let heardNode: Node | undefined;
   let handling: { topic: string; payload: Uint8Array } | undefined;
@@ -109,11 +114,14 @@ export function followCauses(clock: Clock, listener: CauseListener, read?: Sourc
 
   function historyOf(node: Node): NodeHistory {
     let history = histories.get(node);
-    if (history === undefined) histories.set(node, history = {});
+    if (history === undefined) histories.set(node, history = { id: ++lastId });
     return history;
   }
 
-  const subjectOf = (node: Node): Subject => historyOf(node).subject ??= describe(node);
+  function subjectOf(node: Node): Subject {
+    const history = historyOf(node);
+    return history.subject ??= describe(node, history.id, history.origin);
+  }
 
   function newMark(node: Node, trigger: Trigger, time: number): Mark {
     const fired = trigger !== "start" && (node.flags & EVENT) !== 0;
@@ -316,7 +324,7 @@ export function followCauses(clock: Clock, listener: CauseListener, read?: Sourc
       });
     },
     bound(node) {
-      historyOf(node).subject = describe(node, node.notes?.origin ?? new Error());
+      historyOf(node).origin = node.notes?.origin ?? new Error();
       lastSeen = clock.monotonic();
       listener.bound(node);
     },

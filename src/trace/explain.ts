@@ -48,7 +48,7 @@ function stepWords(mark: Mark, titles: Titles): string {
   if (trigger === "start") return `start-up: ${what}`;
   if (trigger === "listener") return `a listener wrote: ${what}`;
   if (trigger === "code") return `the script wrote: ${what}`;
-  if (trigger === "later" && mark.cause) return `later: ${what}`;
+  if (trigger === "later") return `answer: ${what}`;
   if (trigger !== "timer") return what;
   return `timer${waited === undefined ? "" : `, after ${durationText(waited)}`}: ${what}`;
 }

@@ -2,7 +2,7 @@
 
 import type { Clock } from "../time/clock.ts";
 import { NoValue } from "../value/no_value.ts";
-import { DISPOSED, EVENT, isEvent, type Node } from "../value/node.ts";
+import { DISPOSED, DYNAMIC, EVENT, isEvent, type Node } from "../value/node.ts";
 import { placeholders } from "../value/placeholder.ts";
 import { type Causes, contentText } from "./causes.ts";
 import { clip } from "./preview.ts";
@@ -141,7 +141,7 @@ export class GraphFeed {
       if (++this.#nodeCount > MAX_NODES) continue;
       const name = names.get(node);
       // A placeholder is confirmed without any change, so only a walk can notice it.
-      const ids = inputs.map((input) => this.causes.subjectOf(input).id);
+      const ids = inputs.map((input) => this.causes.historyOf(input).id);
       const shape = `${placeholders.has(node)} ${ids}`;
       const was = before.get(node);
       if (was?.shape !== shape || was.name !== name) this.#stale.add(node);
@@ -150,7 +150,7 @@ export class GraphFeed {
     }
     for (const node of before.keys()) {
       this.#stale.delete(node);
-      this.#gone.push(this.causes.subjectOf(node).id);
+      this.#gone.push(this.causes.historyOf(node).id);
     }
   }
 
@@ -162,14 +162,17 @@ export class GraphFeed {
     const isBinding = subject.role === "writes";
     const fires = !isBinding && (isEvent(node) || (lastChange?.fired && node.content === NoValue));
     const isMissing = node.content === NoValue || node.content === null || placeholders.has(node);
-    const constants = visibleInputs(node).filter((input) => this.#isConstant(input, names))
+    // Which constants a `computed` reads changes from run to run, and an offset of 0 says nothing.
+    const constants = (node.flags & DYNAMIC ? [] : visibleInputs(node)).filter((input) =>
+      input.notes?.label !== "0"
+    ).filter((input) => this.#isConstant(input, names))
       .slice(0, 10).map((input) => input.notes?.label ?? contentText(input));
     const left = dueOf(node) - clock.monotonic();
     return {
       ...subject,
       name: subject.role === "computes" ? names.get(node) ?? subject.name : subject.name,
       kind: clip(`${subject.kind} ${constants.join(", ")}`.trim(), 60),
-      inputs: this.#inputsOf(node, names).slice(0, MAX_INPUTS).map((n) => causes.subjectOf(n).id),
+      inputs: this.#inputsOf(node, names).slice(0, MAX_INPUTS).map((n) => causes.historyOf(n).id),
       text: isBinding
         ? published?.text ?? ""
         : fires

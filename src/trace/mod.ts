@@ -68,7 +68,7 @@ export function startTracer(options: TracerOptions = {}): Tracer {
         names.set(nodeOf(held), clip(name, 80));
       }
     }
-    variables = new Map([...names].map(([node, name]) => [causes.subjectOf(node).id, name]));
+    variables = new Map([...names].map(([node, name]) => [causes.historyOf(node).id, name]));
     return names;
   }
 

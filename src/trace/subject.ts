@@ -54,10 +54,11 @@ function fieldOf({ notes }: Node): string {
   return notes?.part ? JSON.parse(notes.part).slice(0, -1).join(".") : "";
 }
 
-/** Makes the function that describes nodes. Each call gives out a new id. */
-export function describer(sourceOf?: SourceReader): (node: Node, origin?: Origin) => Subject {
+/** Makes the function that describes nodes. */
+export function describer(
+  sourceOf?: SourceReader,
+): (node: Node, id: number, origin?: Origin) => Subject {
   const sources = new Map<string, string[] | undefined>();
-  let lastId = 0;
 
   function codeAt(origin: Origin | undefined): string | undefined {
     const place = placeOf(origin);
@@ -75,7 +76,7 @@ export function describer(sourceOf?: SourceReader): (node: Node, origin?: Origin
     return name;
   }
 
-  return (node, origin = node.notes?.origin) => {
+  return (node, id, origin = node.notes?.origin) => {
     const { reads, feeds } = node.notes ?? {};
     const [line, code] = [lineOf(origin), codeAt(origin)];
     const field = fieldOf(node);
@@ -83,7 +84,7 @@ export function describer(sourceOf?: SourceReader): (node: Node, origin?: Origin
       ? `${reads} › ${field}`
       : reads ?? feeds?.[0] ?? variableOf(node, code, line);
     return {
-      id: ++lastId,
+      id,
       role: reads !== undefined ? "reads" : feeds !== undefined ? "writes" : "computes",
       kind: clip(`${kindOf(node)} ${constantOperands(node).join(", ")}`.trim(), 60),
       isField: field !== "",

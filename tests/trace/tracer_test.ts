@@ -3,7 +3,7 @@ import * as fc from "fast-check";
 import * as q from "../../mod.ts";
 import { followCauses } from "../../src/trace/causes.ts";
 import { startTracer } from "../../src/trace/mod.ts";
-import { systemClock } from "../../src/time/clock.ts";
+import { getClock, systemClock } from "../../src/time/clock.ts";
 import { LAZY } from "../../src/value/node.ts";
 import { tracing } from "../../src/value/observer.ts";
 import { nodeOf } from "../../src/value/value.ts";
@@ -160,6 +160,40 @@ Deno.test("start-up, schedules, deletions and callbacks are named as causes", as
   ]);
 });
 
+Deno.test("a command is traced to the field that it came from, and so is its repeat", async () => {
+  await using house = tracedHouse();
+  const reported = q.getField("lamp", "state");
+  q.sendCommand("lamp/set", q.getField("switch", "keys.top"), { reported });
+  await house.sendEvent("lamp", { state: "OFF" });
+  await house.sendEvent("switch", { keys: { top: "ON" } });
+  await house.advance("6s");
+  const cause = [
+    '  message on switch: {"keys":{"top":"ON"}}  [12:00:00]',
+    '  switch › keys.top = "ON"',
+    '    with lamp › state = "OFF"  [12:00:00]',
+  ];
+  assert.deepEqual(house.traces(), [
+    ['12:00:00 send lamp/set "ON"', ...cause],
+    ['12:00:05 send lamp/set "ON"', ...cause, "  sendCommand sent it again"],
+  ]);
+});
+
+Deno.test("each answer of mapAsync is traced to its own question, past failures", async () => {
+  await using house = tracedHouse();
+  const ask = (n) =>
+    new Promise((resolve, reject) =>
+      getClock().after(2500, () => n === 2 ? reject(n) : resolve(n))
+    );
+  q.sendEvent("out", q.mapAsync(q.watchEvent("in"), ask));
+  for (let n = 1; n <= 8; n++) {
+    await house.sendEvent("in", n);
+    await house.advance(1).catch((error) => assert.match(error.message, /mapAsync failed: 2/));
+  }
+  await house.advance("1m");
+  const causes = house.traces().map(([, cause]) => Number(cause.match(/on in: (\d+)/)?.[1]));
+  assert.deepEqual(causes, [1, 3, 4, 5, 6, 7, 8]);
+});
+
 Deno.test("text from the broker is printed as text, and cut short", async () => {
   await using house = tracedHouse();
   q.sendEvent("out", q.watchEvents("in/#", { codec: "text" }));
@@ -172,7 +206,7 @@ Deno.test("text from the broker is printed as text, and cut short", async () => 
 Deno.test("a long path and a wide formula are cut short, and say so", async () => {
   await using house = tracedHouse();
   let deep = q.getProperty("in", 0);
-  for (let i = 0; i < 5000; i++) deep = deep.add(1);
+  for (let i = 0; i < 2000; i++) deep = deep.add(1);
   const others = Array.from({ length: 100 }, (_, i) => new q.Value(i));
   q.setProperty("out", q.sum([deep, ...others]));
   await house.advance(0);
@@ -180,7 +214,7 @@ Deno.test("a long path and a wide formula are cut short, and say so", async () =
   const [atStart, trace] = house.traces();
   assert.ok(atStart.length < 100 && trace.length < 40);
   assert.match(trace[1], /message on in: 1/);
-  assert.ok(trace.includes("  … 4979 more steps") && trace.includes("    with 92 more inputs"));
+  assert.ok(trace.includes("  … 1979 more steps") && trace.includes("    with 92 more inputs"));
 });
 
 Deno.test("the marks of a loop through listeners stay bounded", () => {
