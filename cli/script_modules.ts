@@ -25,6 +25,11 @@ export function realPath(path: string): string {
   }
 }
 
+/** Whether `path` is `folder` or lies below it, by its name or once links are followed. */
+export function isWithin(folder: string, path: string): boolean {
+  return !!(stepsBelow(folder, path) ?? stepsBelow(realPath(folder), realPath(path)));
+}
+
 function decode(bytes: Uint8Array): string {
   const encoding = utf16ByMark(bytes) ?? "utf-8";
   const text = new TextDecoder(encoding).decode(bytes);

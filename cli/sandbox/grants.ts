@@ -26,6 +26,8 @@ export interface Grants {
 function listOf(flags: Flags, kind: string): boolean | string[] {
   const given = flags[`allow${kind[0].toUpperCase()}${kind.slice(1)}`];
   if (!Array.isArray(given)) return given === true;
+  // Deno would take an empty list for a grant of everything.
+  if (given.length === 0 && !/publish|subscribe/.test(kind)) return false;
   if (given.includes("")) throw new UsageError(`The list of --allow-${kind} has an empty item.`);
   return given;
 }

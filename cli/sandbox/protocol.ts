@@ -21,11 +21,16 @@ export const REQUESTS_FD = 4;
 
 /** From the script. The host believes none of it before `checkRequests` has passed it. */
 export type ScriptRequest =
-  // These block the script until it gets an `HostAnswer`.
+  // These block the script until it gets a `HostAnswer`.
   | [kind: "open", link: number, clientId: string, options: ConnectionOptions, will: ClientWill]
   | [kind: "module", url: string]
   | [kind: "log"]
-  | [kind: "state", path: string]
+  | [kind: "stateFile", path: string]
+  // Kept state: child/kept_state.ts explains these. "paused" is answered only if the reload fails.
+  | [kind: "load" | "takeOver" | "paused"]
+  | [kind: "save", update: unknown]
+  // The rest have no answer.
+  | [kind: "graph", update: string]
   | [
     kind: "publish",
     link: number,
@@ -71,7 +76,9 @@ export type HostNotice =
   | [kind: "restore", paths: readonly string[]]
   | [kind: "stop", signal: Deno.Signal | undefined]
   // "settle" and "drain" are answered with the milestones "settled" and "drained".
-  | [kind: "ping" | "settle" | "drain"];
+  | [kind: "ping" | "settle" | "drain"]
+  // This version has replaced the one before it.
+  | [kind: "promoted"];
 
 export type ClientWill = Pick<Session, "willTopic" | "willPayload" | "qos">;
 
@@ -119,6 +126,12 @@ export interface Briefing {
   readonly dryRun: boolean;
   /** Whether other versions of the script may run beside this one, on the same state files. */
   readonly sharesState: boolean;
+  /** Whether it loads beside a running version, which it replaces only if it loads well. */
+  readonly isCandidate: boolean;
+  /** Whether the host keeps its state. */
+  readonly hasStore: boolean;
+  /** Whether to print the cause of each publish, and whether to send the graph for the page. */
+  readonly tracing: { readonly prints: boolean; readonly sends: boolean };
   readonly replay?: {
     readonly start: number;
     readonly retained: readonly Incoming[];

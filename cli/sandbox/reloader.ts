@@ -13,6 +13,7 @@ const LOAD_LIMIT = 60_000;
 /** Without a broker a version never settles, and takes over after this long. */
 const SETTLE_LIMIT = 5000;
 const MAX_STATE_FILES = 10_000;
+const MAX_GRAPH_UPDATES = 250;
 
 interface RunningVersion {
   readonly run: ScriptRun;
@@ -20,12 +21,17 @@ interface RunningVersion {
   readonly files: Set<string>;
   /** The state files that it opened while it was loading. */
   readonly stateFiles: Set<string>;
+  /** What it sent for the page while it was loading. The page shows one version at a time. */
+  readonly graph: string[];
 }
 
-/** Keeps further messages from a version, and waits until it has acted on those it has. */
+/**
+ * Keeps further messages from a version, and waits until it has acted on those it has. One that
+ * keeps state has then saved it, and is paused.
+ */
 async function retire({ version, run }: RunningVersion): Promise<void> {
   version.state = "leaving";
-  await run.request("drain");
+  if (!await run.request("drain")) await run.ended;
 }
 
 /** Whether a file holds nothing, as it does for a moment while some editors save it. */
@@ -86,7 +92,7 @@ export class Reloader implements Disposable {
     if (!(await endingSoFar())?.problem) await retire(old);
     const ending = await endingSoFar();
     if (ending?.problem) {
-      old.run.restore([...next.stateFiles]);
+      old.run.resume([...next.stateFiles]);
       this.#handover.abandon(old.version, next.version);
       await this.#handover.flushed();
       return ending;
@@ -95,6 +101,8 @@ export class Reloader implements Disposable {
       this.script.output.report(`lost a write: ${messageOf(thrown)}`);
     });
     old.run.end({ code: 0 });
+    run.promote();
+    for (const update of next.graph.splice(0)) this.script.page?.update(update);
     this.#current = next;
     this.files.keepOnly(next.files);
     await this.#handover.flushed();
@@ -109,6 +117,7 @@ export class Reloader implements Disposable {
     const version = this.#handover.begin(state);
     const files = new Set<string>();
     const stateFiles = new Set<string>();
+    const graph: string[] = [];
     const run = new ScriptRun(this.script, {
       connect: version.connect,
       process: this.#spare,
@@ -120,6 +129,13 @@ export class Reloader implements Disposable {
           this.files.add(path);
         }
       },
+      onTakeOver: state === "live" ? undefined : async () => {
+        if (version.state === "loading") await retire(this.#current!);
+      },
+      onGraph: (update) => {
+        if (version.state !== "loading") this.script.page?.update(update);
+        else if (graph.length < MAX_GRAPH_UPDATES) graph.push(update);
+      },
       onStateFile: async (path) => {
         if (version.state !== "loading") return;
         // Whatever the old version stored after this read would be lost.
@@ -128,6 +144,6 @@ export class Reloader implements Disposable {
       },
     });
     this.#spare = undefined;
-    return { run, version, files, stateFiles };
+    return { run, version, files, stateFiles, graph };
   }
 }

@@ -2,6 +2,7 @@
 
 import { MAX_PAYLOAD_BYTES } from "../../src/qth/payload.ts";
 import { checkFilter, checkTopic } from "../../src/mqtt/topics.ts";
+import { MAX_UPDATE } from "../../src/trace/update.ts";
 import { quote } from "../../src/value/printable.ts";
 import { MAX_BATCH, MAX_TEXT, MILESTONES, type ScriptRequest } from "./protocol.ts";
 
@@ -51,7 +52,12 @@ const FIELDS = new Map<unknown, readonly FieldCheck[]>(Object.entries(
     open: [count, matching(/^[^/+#\p{Cc}\p{Cs}]{1,1009}$/u), object, will],
     module: [text],
     log: [],
-    state: [text],
+    stateFile: [text],
+    load: [],
+    takeOver: [],
+    paused: [],
+    save: [object],
+    graph: [(field) => typeof field === "string" && field.length <= MAX_UPDATE],
     publish: [count, count, topic, payload, flag, qos, optional(span), flag],
     subscribe: [count, count, subscription],
     unsubscribe: [count, count],

@@ -3,6 +3,9 @@
 import { dirname } from "node:path";
 import { pathToFileURL } from "node:url";
 import type { Connector, QoS } from "../../src/mqtt/transport.ts";
+import type { Store } from "../../src/storage/store.ts";
+import { checkUpdate } from "../../src/storage/store_check.ts";
+import type { ScriptOnPage } from "../ui/server.ts";
 import { messageOf } from "../../src/value/printable.ts";
 import { guard } from "./guard.ts";
 import { HostChannel } from "./host_channel.ts";
@@ -28,6 +31,11 @@ export interface SandboxedScript extends ProcessLimits {
   /** How many milliseconds it may go without answering. */
   readonly patience: number;
   readonly output: ScriptOutput;
+  /** Its kept state, under `--state`. */
+  readonly store?: Store;
+  readonly isTraced: boolean;
+  /** Its place on the page, under `--ui`. */
+  readonly page?: ScriptOnPage;
 }
 
 /** What differs from one run to the next. */
@@ -47,6 +55,10 @@ export interface RunContext {
   onModule?(path: string): void;
   /** Told of each state file before that is read. The script waits for the result. */
   onStateFile?(path: string): Promise<void>;
+  /** Given if the run loads beside another. The script waits for the result to open a store. */
+  onTakeOver?(): Promise<void>;
+  /** Takes each update for the page, in place of the page itself. */
+  onGraph?(update: string): void;
   onNotice?(notice: HostNotice): void;
 }
 
@@ -71,6 +83,8 @@ export class ScriptRun {
   readonly #transports: ScriptTransports;
   readonly #milestones = new Map<Milestone, PromiseWithResolvers<boolean>>();
   #grace: ReturnType<typeof setTimeout> | undefined;
+  /** Set while the script is blocked, having handed its kept state over. */
+  #pause: PromiseWithResolvers<void> | undefined;
   #hasStarted = false;
   #isOver = false;
 
@@ -116,6 +130,9 @@ export class ScriptRun {
         heapMiB,
         dryRun,
         sharesState: context.onStateFile !== undefined,
+        isCandidate: context.onTakeOver !== undefined,
+        hasStore: script.store !== undefined,
+        tracing: { prints: script.isTraced, sends: script.page !== undefined },
         replay: context.replay?.briefing,
       };
       this.#channel.reply({ result: briefing });
@@ -136,15 +153,23 @@ export class ScriptRun {
 
   /** Has the script settle or drain, and resolves like {@linkcode reaches}. */
   request(action: "settle" | "drain"): Promise<boolean> {
+    if (this.#pause) return Promise.resolve(true);
     const milestone = action === "settle" ? "settled" : "drained";
     this.#milestones.delete(milestone);
     this.#channel.tell([action]);
     return this.reaches(milestone);
   }
 
-  /** Has the script put back what it last knew to be in these state files. */
-  restore(paths: readonly string[]): void {
-    this.#channel.tell(["restore", paths]);
+  /** After a failed reload: has the script carry on, and put back what it knew these files to hold. */
+  resume(stateFiles: readonly string[]): void {
+    this.#pause?.resolve();
+    this.#pause = undefined;
+    this.#channel.tell(["restore", stateFiles]);
+  }
+
+  /** Tells the script that it has replaced the version before it. */
+  promote(): void {
+    this.#channel.tell(["promoted"]);
   }
 
   /** Has the script end as it would on a signal, and cuts it off if it does not. */
@@ -214,7 +239,19 @@ export class ScriptRun {
         });
       case "log":
         return this.#channel.answer(() => context.replay?.next());
-      case "state":
+      case "load":
+        return this.#channel.answer(() => script.store?.load());
+      case "save":
+        return this.#channel.answer(() => script.store?.save(checkUpdate(request[1])));
+      case "takeOver":
+        return this.#channel.answer(() => context.onTakeOver?.());
+      case "paused":
+        if (!this.#milestones.has("drained")) throw new Error("It paused without being asked to.");
+        this.#milestone("drained").resolve(true);
+        return this.#channel.answer(() => (this.#pause = Promise.withResolvers()).promise);
+      case "graph":
+        return context.onGraph ? context.onGraph(request[1]) : script.page?.update(request[1]);
+      case "stateFile":
         return this.#channel.answer(() => context.onStateFile?.(request[1]));
       case "replayed": {
         const [, time, topic, payload, retain] = request;

@@ -18,10 +18,11 @@ export interface SupervisionPolicy {
 
 /** Says what went wrong, if anything did, and gives the exit code. */
 export function conclude(
-  { output }: SandboxedScript,
+  { output, page }: SandboxedScript,
   { code, problem, isStuck }: ScriptEnding,
 ): number {
   if (problem) output.report(isStuck ? `${problem} It was cut off and unregistered.` : problem);
+  page?.ended(problem ? `It ${problem.split("\n")[0]}` : "It has ended.");
   return code;
 }
 
@@ -47,7 +48,7 @@ export async function supervise(
       const failure = await reloader!.reload(stopping);
       if (failure) report(`${failure.problem}`);
       // The old version may have failed meanwhile.
-      else conclude(script, await run.ended);
+      else await run.ended.then(({ problem }) => problem && report(problem));
       report(failure ? "was not reloaded, and its old version carries on." : "was reloaded.");
       run = reloader!.run;
     }

@@ -1,7 +1,8 @@
-/** The broker that the host connects scripts to. Its address and login stay in the host. */
+/** The broker that the host connects scripts to. Its login stays in the host. */
 
 import { mqttConnector } from "../../src/mqtt/connect.ts";
 import { qosFromEnvironment, resolveSettings } from "../../src/mqtt/settings.ts";
+import type { Status } from "../../src/mqtt/status.ts";
 import type { Connector, QoS } from "../../src/mqtt/transport.ts";
 import { asUsage, type Flags } from "../command.ts";
 import { connectionOptions, listeningPort } from "../connection_flags.ts";
@@ -14,8 +15,8 @@ export function chosenQos(flags: Flags): QoS {
 }
 
 export interface Upstream extends AsyncDisposable {
-  /** A connector whose changes of state are told to `say`. */
-  connector(say: (line: string) => void): Connector;
+  /** A connector whose changes of state are told to `onStatus`. */
+  connector(onStatus: (status: Status) => void): Connector;
 }
 
 /** The broker that the flags and the environment name. Throws now if they are bad. */
@@ -26,8 +27,8 @@ export function remoteUpstream(flags: Flags): Upstream {
   // cannot, the transport will say so.
   setTimeout(() => import("mqtt").catch(() => {}));
   return {
-    connector(say) {
-      const connect = mqttConnector({ onStatus: ({ message }) => say(message) });
+    connector(onStatus) {
+      const connect = mqttConnector({ onStatus });
       return (session, listener) =>
         connect({ ...session, options: { ...session.options, ...chosen } }, listener);
     },

@@ -123,3 +123,30 @@ export const RUNNERS: Record<string, (script: string, options?: SpawnOptions) =>
   "deno run": denoRun,
   "qth-yarp run": (script, options) => cli(["run", script], options),
 };
+
+/** The ids of the processes that a process has started, however indirectly. Linux only. */
+export function descendantsOf(pid: number): number[] {
+  const parents = [...Deno.readDirSync("/proc")].flatMap(({ name }) => {
+    const parent = /^\d+$/.test(name) && procFile(Number(name), "status").match(/^PPid:\s*(\d+)/m);
+    return parent ? [[Number(name), Number(parent[1])]] : [];
+  });
+  const found = [pid];
+  for (const id of found) {
+    found.push(...parents.filter(([, parent]) => parent === id).map(([own]) => own));
+  }
+  return found.slice(1);
+}
+
+/** One of the files that Linux keeps about a process. It is empty once the process is gone. */
+export function procFile(pid: number, name: string): string {
+  try {
+    return Deno.readTextFileSync(`/proc/${pid}/${name}`);
+  } catch {
+    return "";
+  }
+}
+
+/** Whether a process exists and has not ended. */
+export function isRunning(pid: number): boolean {
+  return /^State:\s*[^ZX\s]/m.test(procFile(pid, "status"));
+}

@@ -1,19 +1,24 @@
 /** `qth-yarp run`: runs scripts, each in a sandbox. */
 
-import { basename, resolve } from "node:path";
-import type { Connector } from "../../../src/mqtt/transport.ts";
-import { printable, quote } from "../../../src/value/printable.ts";
-import { asUsage, type Flags, type Invocation, textFlag, UsageError } from "../../command.ts";
+import { memoryStore } from "../../../src/storage/memory_store.ts";
+import { diskFiles } from "../../../src/storage/disk.ts";
+import { peekStore } from "../../../src/storage/files.ts";
+import type { Store } from "../../../src/storage/store.ts";
+import { printable } from "../../../src/value/printable.ts";
+import { type Flags, type Invocation, textFlag, UsageError } from "../../command.ts";
 import { describePublish, dryRun } from "../../dry_run.ts";
-import { durationFlag, integerFlag } from "../../flag_values.ts";
-import type { SandboxedScript } from "../../sandbox/script_run.ts";
-import { readSource } from "../../script_modules.ts";
-import { onEndSignal, SIGNAL_CODES } from "../../signals.ts";
+import { durationFlag } from "../../flag_values.ts";
+import { makeStateFolders } from "../../sandbox/grants.ts";
+import { neighbours } from "../../sandbox/neighbours.ts";
 import { runOnce } from "../../sandbox/once.ts";
 import { outputOf } from "../../sandbox/script_output.ts";
-import { grantsOf, makeStateFolders } from "../../sandbox/grants.ts";
+import type { SandboxedScript } from "../../sandbox/script_run.ts";
 import { conclude, supervise } from "../../sandbox/supervisor.ts";
+import { namingUnheard } from "../../sandbox/unheard.ts";
 import { chosenQos, embeddedUpstream, remoteUpstream } from "../../sandbox/upstream.ts";
+import { onEndSignal, SIGNAL_CODES } from "../../signals.ts";
+import type { UiServer } from "../../ui/server.ts";
+import { plansFromFlags, type ScriptPlan } from "./script_plan.ts";
 
 const ELSEWHERE = "--host --url --username --password-file --ca-file --cert-file --key-file";
 
@@ -37,44 +42,35 @@ function checkFlags(flags: Flags, scripts: number): void {
   }
 }
 
-function prepareScripts({ args: names, flags, rest }: Invocation): SandboxedScript[] {
-  const bare = Object.keys(flags).find((name) =>
-    /^allow(?!All)/.test(name) && flags[name] === true
-  );
-  for (const [i, name] of names.entries()) {
-    const advice = bare
-      ? ` A grant's list follows an equals sign: --allow-${bare.slice(5).toLowerCase()}=….`
-      : i > 0
-      ? " A script's own arguments go after --."
-      : "";
-    asUsage(() => readSource(name), advice);
-    if (names.findIndex((other) => resolve(other) === resolve(name)) < i) {
-      throw new UsageError(`The script ${quote(name)} is named twice.`);
-    }
-  }
-  const patience = durationFlag(flags, "stuckAfter") ?? 15_000;
-  if (patience < 1000 || patience > 86_400_000) {
-    throw new UsageError(
-      `--stuck-after must be from 1s to 24h, but is ${quote(flags.stuckAfter)}.`,
-    );
-  }
-  const grants = grantsOf(flags, Deno.cwd());
+async function plansOf(invocation: Invocation): Promise<ScriptPlan[]> {
+  const house = invocation.args.find((name) => /\.(toml|jsonc?)$/i.test(name));
+  if (house === undefined) return plansFromFlags(invocation);
+  const { plansFromHouseFile } = await import("./house_file.ts");
+  const plans = plansFromHouseFile(house, invocation);
+  checkFlags(invocation.flags, plans.length);
+  return plans;
+}
+
+function openStoreFor(path: string, flags: Flags): Store {
+  if (flags.replay !== undefined) return memoryStore();
+  return flags.dryRun ? memoryStore(peekStore(diskFiles, path)) : diskFiles.openStore(path);
+}
+
+/** Opens every store before any script starts, so that one which is refused stops the whole run. */
+function prepareScripts(
+  plans: readonly ScriptPlan[],
+  flags: Flags,
+  ui: UiServer | undefined,
+  stack: AsyncDisposableStack,
+): SandboxedScript[] {
   const isReplay = flags.replay !== undefined;
-  const shared = {
-    args: rest,
-    grants,
-    dryRun: flags.dryRun === true,
-    heapMiB: integerFlag(flags, "memoryLimit", 16, 65_536) ?? 256,
-    patience,
-    qos: chosenQos(flags),
-    folder: Deno.cwd(),
-  };
-  if (!shared.dryRun && !isReplay) makeStateFolders(grants);
-  const namesClash = new Set(names.map((name) => basename(name))).size < names.length;
-  return names.map((given) => {
-    const name = namesClash ? given : basename(given);
-    const label = names.length > 1 ? `[${printable(name)}] ` : "";
-    return { ...shared, path: resolve(given), output: outputOf(name, label, isReplay) };
+  const shared = { dryRun: !!flags.dryRun, isTraced: !!flags.trace, qos: chosenQos(flags) };
+  return plans.map(({ name, storePath, ...plan }) => {
+    if (!shared.dryRun && !isReplay) makeStateFolders(plan.grants);
+    const store = storePath === undefined ? undefined : openStoreFor(storePath, flags);
+    stack.defer(() => store?.close());
+    const output = outputOf(name, plans.length > 1 ? `[${printable(name)}] ` : "", isReplay);
+    return { ...plan, ...shared, output, store, page: ui?.add(name) };
   });
 }
 
@@ -88,29 +84,53 @@ function untilSignalled(): Promise<Deno.Signal> {
   });
 }
 
-export async function main(invocation: Invocation): Promise<number> {
-  const { flags } = invocation;
-  checkFlags(flags, invocation.args.length);
+async function runLive(
+  scripts: readonly SandboxedScript[],
+  flags: Flags,
+  ui: UiServer | undefined,
+  stopping: Promise<Deno.Signal>,
+): Promise<number> {
   const timeout = durationFlag(flags, "timeout") ?? 10_000;
-  const scripts = prepareScripts(invocation);
-  const stopping = untilSignalled();
-
-  const log = textFlag(flags, "replay");
-  if (log !== undefined) {
-    const { replay } = await import("../../sandbox/replay.ts");
-    return conclude(scripts[0], await replay(scripts[0], log, stopping));
-  }
-
+  const after = durationFlag(flags, "unheardAfter") ?? 30_000;
   await using upstream = flags.embedded ? await embeddedUpstream(flags) : remoteUpstream(flags);
+  if (flags.embedded) ui?.connection(true, "Connected to the embedded broker.");
   const policy = { restart: flags.restart === true, watch: flags.watch === true, stopping };
+  const seen = new Set<string>();
+  const lookAround = (topics: readonly string[]): Promise<string[]> =>
+    neighbours(upstream.connector(() => {}), topics).catch(() => []);
   const codes = await Promise.all(scripts.map(async (script) => {
     const { output } = script;
-    const real = upstream.connector(output.note);
-    const connect: Connector = script.dryRun
-      ? dryRun(real, (message) => output.show(describePublish(message)))
-      : real;
+    let connect = upstream.connector(({ connected, message }) => {
+      output.note(message);
+      ui?.connection(connected, message);
+    });
+    if (script.dryRun) connect = dryRun(connect, (sent) => output.show(describePublish(sent)));
     if (flags.once) return conclude(script, await runOnce(script, connect, timeout, stopping));
+    if (after > 0) {
+      connect = namingUnheard(connect, { after, seen, lookAround, report: output.report });
+    }
     return supervise(script, connect, policy);
   }));
   return codes.find((code) => code !== 0) ?? 0;
+}
+
+export async function main(invocation: Invocation): Promise<number> {
+  const { flags } = invocation;
+  checkFlags(flags, invocation.args.length);
+  const plans = await plansOf(invocation);
+  await using stack = new AsyncDisposableStack();
+  const ui = flags.ui ? stack.use((await import("../../ui/server.ts")).serveUi()) : undefined;
+  const scripts = prepareScripts(plans, flags, ui, stack);
+  if (ui) console.error("%s", `qth-yarp: The graph is at ${ui.url}`);
+  const stopping = untilSignalled();
+
+  const log = textFlag(flags, "replay");
+  if (log === undefined) return await runLive(scripts, flags, ui, stopping);
+  const { replay } = await import("../../sandbox/replay.ts");
+  const code = conclude(scripts[0], await replay(scripts[0], log, stopping));
+  if (ui && !await Promise.race([stopping, undefined])) {
+    console.error("qth-yarp: The replay has ended. The graph stays until you press Ctrl-C.");
+    await stopping;
+  }
+  return code;
 }

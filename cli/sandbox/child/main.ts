@@ -7,10 +7,12 @@ import type { Connector } from "../../../src/mqtt/transport.ts";
 import { diskFiles } from "../../../src/storage/disk.ts";
 import { memoryFiles, setFiles } from "../../../src/storage/files.ts";
 import { releaseTimers } from "../../../src/time/clock.ts";
+import type { Tracer } from "../../../src/trace/mod.ts";
 import { type HostNotice, idSuffix, type Milestone, type ScriptRequest } from "../protocol.ts";
 import { openBridge } from "./bridge.ts";
 import { openChannel } from "./script_channel.ts";
 import { confine, replace } from "./confine.ts";
+import { prepareKeptState } from "./kept_state.ts";
 import { loadScript } from "./loader.ts";
 import { watchMemory } from "./memory.ts";
 import { describeThrown, onUncaught, redirectOutput } from "./redirect.ts";
@@ -29,15 +31,19 @@ const { exit } = Deno;
 // A service manager may signal every process of the service. The host decides what that means.
 for (const signal of ["SIGINT", "SIGTERM"] as const) Deno.addSignalListener(signal, () => {});
 
-const channel = openChannel(hear);
+const channel = openChannel();
 const { briefing } = channel;
 const bridge = openBridge(channel);
 const files = briefing.dryRun ? memoryFiles(diskFiles) : diskFiles;
 const sharedFiles = briefing.sharesState ? shareFiles(files, channel) : undefined;
+const keptState = prepareKeptState(channel);
+/** The text of the script's own modules, for the tracer to quote. */
+const sources = new Map([[briefing.url, briefing.source]]);
 const loaded = Promise.withResolvers<void>();
 const stopped = Promise.withResolvers<void>();
 const signalListeners = new Map<Deno.Signal | undefined, Set<() => void>>();
 let awaitsStop = false;
+let tracer: Tracer | undefined;
 
 function reach(milestone: Milestone): void {
   channel.send(["reached", milestone]);
@@ -50,7 +56,9 @@ function hear(notice: HostNotice): void {
     case "settle":
       return void allSettled().then(() => reach("settled"));
     case "drain":
-      return void setImmediate(reach, "drained");
+      return void setImmediate(() => keptState.handOver() || reach("drained"));
+    case "promoted":
+      return keptState.promote();
     case "restore":
       return sharedFiles?.restore(notice[1]);
     default:
@@ -58,9 +66,20 @@ function hear(notice: HostNotice): void {
   }
 }
 
-function quit(reason: ScriptRequest): never {
-  channel.send(reason);
+/** Sends the host all that is still due. It kills a script as soon as it learns that it has failed. */
+function finish(hasFailed: boolean): void {
+  tracer?.flush();
+  keptState.end(hasFailed ? "failed" : openCores.size > 0 ? "unsent" : "clean");
   channel.flush();
+}
+
+function quit(reason: ScriptRequest): never {
+  try {
+    finish(true);
+  } finally {
+    channel.send(reason);
+    channel.flush();
+  }
   return exit(1);
 }
 
@@ -115,7 +134,7 @@ replace(Deno, "removeSignalListener", (signal: Deno.Signal, listener: () => void
 replace(Deno, "args", briefing.args);
 replace(Deno, "mainModule", briefing.url);
 process.argv.splice(1, Infinity, briefing.path, ...briefing.args);
-addEventListener("unload", channel.flush);
+addEventListener("unload", () => finish(Deno.exitCode !== 0));
 onUncaught(crash);
 watchMemory(briefing.heapMiB, () => quit(["exhausted"]));
 confine(briefing.access);
@@ -125,17 +144,38 @@ setFiles(sharedFiles ?? files);
 const replay = briefing.replay && prepareReplay(briefing.replay, channel);
 runWith(replay?.connect ?? bridge.connect);
 
+const { prints, sends } = briefing.tracing;
+const tracing = prints || sends ? await import("../../../src/trace/mod.ts") : undefined;
+
+function readModule(url: string): string {
+  const source = channel.ask(["module", url]) as string;
+  if (tracing) sources.set(url, source);
+  return source;
+}
+
+/** The script's modules are all in, and it is about to run. */
+function starting(): void {
+  keptState.start();
+  tracer = tracing?.startTracer({
+    print: prints ? (text) => console.error("%s", text) : undefined,
+    send: sends ? (update) => channel.send(["graph", update]) : undefined,
+    isReplay: replay !== undefined,
+    sourceOf: (url) => sources.get(url),
+  });
+  const timer = setTimeout(lingering.resolve, LINGERING_AFTER);
+  loaded.promise.then(() => clearTimeout(timer));
+}
+
 const lingering = Promise.withResolvers<void>();
 lingering.promise.then(() => reach("lingering"));
 loaded.promise.then(() => reach("loaded"));
+channel.listen(hear);
 reach("started");
 channel.flush();
 // A module that is waiting has not ended, even if nothing else is live.
 const releaseLoading = channel.hold();
-const evaluated = loadScript(briefing, (url) => channel.ask(["module", url]) as string, () => {
-  const timer = setTimeout(lingering.resolve, LINGERING_AFTER);
-  loaded.promise.then(() => clearTimeout(timer));
-}).then(() => loaded.resolve(), crash).then(releaseLoading);
+const evaluated = loadScript(briefing, readModule, starting).then(() => loaded.resolve(), crash)
+  .then(releaseLoading);
 if (replay) {
   Promise.race([loaded.promise, lingering.promise]).then(replay.play).then(() => {
     stop();

@@ -25,6 +25,8 @@ const ALIVE_INTERVAL = 100;
 
 export interface ScriptChannel {
   readonly briefing: Briefing;
+  /** Starts to read the host's notices. */
+  listen(hear: (notice: HostNotice) => void): void;
   /** Sends a request, along with any others that the running code makes. */
   send(request: ScriptRequest): void;
   /** Sends what is waiting now, since the running code may never end. */
@@ -60,7 +62,7 @@ function awaitAnswer(): unknown {
 }
 
 /** Blocks until the host has sent the briefing. */
-export function openChannel(hear: (notice: HostNotice) => void): ScriptChannel {
+export function openChannel(): ScriptChannel {
   const holds = new Set<object>();
   let batch: ScriptRequest[] = [];
   let batchBytes = 0;
@@ -85,22 +87,21 @@ export function openChannel(hear: (notice: HostNotice) => void): ScriptChannel {
 
   const socket = new Socket({ fd: NOTICES_FD, readable: true, writable: false });
   socket.on("error", () => exit(1)).on("end", () => exit(1)).unref();
-  socket.on(
-    "data",
-    frameReader((notices) => {
-      for (const notice of notices as HostNotice[]) {
-        if (notice[0] === "ping" || now() - aliveAt > ALIVE_INTERVAL) {
-          aliveAt = now();
-          send(["alive"]);
-          flush();
-        }
-        hear(notice);
-      }
-    }),
-  );
-
   return {
     briefing: awaitAnswer() as Briefing,
+    listen(hear) {
+      const hearAll = (notices: unknown): void => {
+        for (const notice of notices as HostNotice[]) {
+          if (notice[0] === "ping" || now() - aliveAt > ALIVE_INTERVAL) {
+            aliveAt = now();
+            send(["alive"]);
+            flush();
+          }
+          hear(notice);
+        }
+      };
+      socket.on("data", frameReader(hearAll));
+    },
     send,
     flush,
     ask(request) {

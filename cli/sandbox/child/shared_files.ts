@@ -16,7 +16,7 @@ export function shareFiles(files: Files, channel: ScriptChannel): SharedFiles {
   return {
     read(path) {
       // The host answers once the version before this one has stored its last change.
-      channel.ask(["state", path]);
+      channel.ask(["stateFile", path]);
       const bytes = files.read(path);
       known.set(path, bytes);
       return bytes;

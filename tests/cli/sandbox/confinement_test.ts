@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { tempFolder } from "../../support/folder.ts";
 import { freePort } from "../../support/mosquitto.ts";
-import { Child, CLI, cli } from "../../support/process.ts";
+import { cli, ROOT } from "../../support/process.ts";
 import { ATTEMPT, IMPORTS, outcomes, runAlone } from "./support.ts";
 
 function attempts(actions: Record<string, string>): string {
@@ -52,11 +52,8 @@ Deno.test("each resource is refused by name and flag, and works once granted", a
     }),
   });
   Deno.symlinkSync(folder.at("elsewhere/a.json"), folder.at("scripts/link.json"));
-  // Without --no-lock, Deno would record the test's URL in the checkout's lock file.
-  const command = [...CLI.toSpliced(1, 0, "--no-lock"), "run"];
   const run = (flags: string[]) =>
-    new Child(Deno.execPath(), [...command, ...flags, "scripts/a.ts"], { cwd: folder.path })
-      .finished();
+    cli(["run", ...flags, "scripts/a.ts"], { cwd: folder.path }).finished();
 
   assertOutcomes((await run([])).stdout, {
     read: /\.env.*--allow-read/,
@@ -84,11 +81,14 @@ Deno.test("each resource is refused by name and flag, and works once granted", a
   const { ffi, ...others } = outcomes(granted.stdout);
   assert.deepEqual(Object.values(others), Array(13).fill("allowed"), granted.stdout);
   assert.match(ffi, /Could not open library/);
+  assert.ok(!Deno.readTextFileSync(`${ROOT}deno.lock`).includes(host));
 });
 
-Deno.test("what Deno leaves open to a Worker is closed, whatever narrow grants it has", async () => {
+Deno.test("what Deno leaves open to a process is closed, whatever narrow grants it has", async () => {
   const script = attempts({
     caches: 'caches.open("x")',
+    storage: 'localStorage.setItem("x", "y")',
+    killHost: 'Deno.kill(Deno.ppid, "SIGCONT")',
     broadcast: 'new BroadcastChannel("x")',
     worker: 'new Worker("data:text/javascript,", { type: "module" })',
     threads: 'import("node:worker_threads")',
@@ -122,7 +122,7 @@ Deno.test("what Deno leaves open to a Worker is closed, whatever narrow grants i
   const needsAll = /needs --allow-all/;
   assertOutcomes(stdout, {
     ...Object.fromEntries(
-      "caches broadcast worker threads hooks nested static decorated stdin kill namedKill nodeKill revoke chdir tampered"
+      "caches storage killHost broadcast worker threads hooks nested static decorated stdin kill namedKill nodeKill revoke chdir tampered"
         .split(" ").map((name) => [name, needsAll]),
     ),
     descriptor: /bad file descriptor/i,
@@ -131,6 +131,26 @@ Deno.test("what Deno leaves open to a Worker is closed, whatever narrow grants i
     require: /not defined/,
   });
   assert.equal(code, 0);
+});
+
+Deno.test("code that is not a file cannot import a file that the script may not", async () => {
+  using secrets = tempFolder({ "a.json": '"sesame"', "b.ts": "sesame sesame" });
+  const [json, broken] = ["a.json", "b.ts"].map((name) => `file://${secrets.at(name)}`);
+  const code = JSON.stringify(`import a from "${json}" with { type: "json" }; console.log(a);`);
+  const script = IMPORTS + attempts({
+    data: `import("data:text/javascript," + encodeURIComponent(${code}))`,
+    blob: `import(URL.createObjectURL(new Blob([${code}], { type: "text/javascript" })))`,
+    broken: `import("data:text/javascript,import '${broken}'")`,
+    evaluated: `(0, eval)('import("${json}", { with: { type: "json" } })')`,
+    decorated: 'import("./decorated.ts")',
+  });
+  const decorated = `${JSON.parse(code)} function d() {}\nclass A {\n@d m() {} }`;
+  const { stdout, stderr } = await runAlone({ "a.ts": script, "decorated.ts": decorated }, [
+    "a.ts",
+  ]);
+  assert.doesNotMatch(stdout + stderr, /sesame/);
+  const names = ["data", "blob", "broken", "evaluated", "decorated"];
+  assertOutcomes(stdout, Object.fromEntries(names.map((name) => [name, /--allow-read/])));
 });
 
 Deno.test("-A gives a script standard input and every built-in module", async () => {
