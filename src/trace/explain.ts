@@ -107,10 +107,11 @@ export function explain(mark: Mark, titles: Titles): Pick<PublishView, "rows" | 
 
   for (const [i, step] of path.entries()) {
     if (step.stepsLeftOut) rows.push({ depth: 0, words: `… ${step.stepsLeftOut} more steps` });
-    const isNewTime = step.trigger !== "input" && step.trigger !== "listener";
+    // A start is marked when it is first asked about, so its time would mislead.
+    const hasTime = !["input", "listener", "start"].includes(step.trigger);
     // A binding that only hands its input on is named by the publish itself.
     if (step.subject?.role !== "writes" || step.trigger !== "input" || i === 0) {
-      add(0, stepWords(step, titles), step, isNewTime || i === 0 ? step.time : undefined);
+      add(0, stepWords(step, titles), step, hasTime ? step.time : undefined);
     }
     if (step.message && step.subject?.isField) add(0, reading(step, titles), step, undefined);
     let leftOut = step.othersLeftOut ?? 0;

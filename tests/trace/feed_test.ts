@@ -104,11 +104,11 @@ Deno.test("a flood is counted in full, but only a bounded part of it is sent", a
 Deno.test("a large graph of awkward contents arrives whole, in updates that fit", async () => {
   await using house = tracedHouse({ print: undefined, sourceOf: undefined });
   const contents = ["€".repeat(500), "\x00".repeat(500), -Infinity, 1e308, 2n, new Map(), () => {}];
-  for (let i = 0; i < 600; i++) {
+  for (let i = 0; i < 900; i++) {
     q.getProperty(`${i}/${"€".repeat(300)}`, null).map(() => contents[i % contents.length]);
   }
   await house.advance(0);
   house.tracer.flush();
   assert.ok(house.updates.length > 1);
-  assert.equal(Object.keys(nodesOf(house)).length, 601);
+  assert.equal(Object.keys(nodesOf(house)).length, 901);
 });

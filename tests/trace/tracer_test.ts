@@ -153,7 +153,7 @@ Deno.test("start-up, schedules, deletions and callbacks are named as causes", as
   await house.setProperty("absent", q.Empty);
   await house.sendEvent("ping", 4);
   assert.deepEqual(house.traces().map((trace) => trace.slice(0, 2)), [
-    ["12:00:00 set copy 20", "  start-up: absent = 19, its initial value  [12:00:00]"],
+    ["12:00:00 set copy 20", "  start-up: absent = 19, its initial value"],
     ['12:01:00 send chime "ding"', "  timer: cron fired 2026-01-01T12:01:00  [12:01:00]"],
     ["12:01:00 delete copy", "  message on absent: no value  [12:01:00]"],
     ["12:01:00 send pong 4", "  message on ping: 4  [12:01:00]"],
