@@ -2,7 +2,7 @@ import { NoValue } from "../value/no_value.ts";
 import type { Value } from "../value/value.ts";
 import type { RateOptions } from "./integral.ts";
 import { checkOptionNames } from "./option_names.ts";
-import type { NumericReading } from "./reading.ts";
+import type { NumericValue } from "./reading.ts";
 import { weighted } from "./weighted.ts";
 
 /**
@@ -33,8 +33,8 @@ const BURST = 250;
  * @param options See {@linkcode RateOptions}.
  * @throws If `source` is not a Value, or an option is bad.
  */
-export function derivative<T extends NumericReading>(
-  source: Value<T>,
+export function derivative<T>(
+  source: NumericValue<T>,
   options: RateOptions = {},
 ): Value<number> {
   checkOptionNames(options, ["per", "maxGap"], "derivative");

@@ -2,7 +2,7 @@ import { NoValue } from "../value/no_value.ts";
 import type { Value } from "../value/value.ts";
 import type { LiveDuration } from "./duration.ts";
 import { checkOptionNames } from "./option_names.ts";
-import type { NumericReading } from "./reading.ts";
+import type { NumericValue } from "./reading.ts";
 import { type HeldReading, weighted } from "./weighted.ts";
 
 /** The options of {@linkcode integral} and {@linkcode derivative}. */
@@ -41,8 +41,8 @@ function area({ reading = 0, since }: HeldReading, now: number): number {
  * @param options See {@linkcode RateOptions}.
  * @throws If `source` is not a Value, or an option is bad.
  */
-export function integral<T extends NumericReading>(
-  source: Value<T>,
+export function integral<T>(
+  source: NumericValue<T>,
   options: RateOptions = {},
 ): Value<number> {
   checkOptionNames(options, ["per", "maxGap"], "integral");

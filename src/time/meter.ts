@@ -4,7 +4,7 @@ import { stateful, type StatefulNode } from "../value/stateful.ts";
 import { checkValue, Value } from "../value/value.ts";
 import { cronPeriod } from "./cron.ts";
 import { checkOptionNames } from "./option_names.ts";
-import { type NumericReading, toReading } from "./reading.ts";
+import { type NumericValue, toReading } from "./reading.ts";
 
 /** The options of {@linkcode meter}. */
 export interface MeterOptions {
@@ -40,8 +40,8 @@ const WAVER = 0.01;
  * @param options See {@linkcode MeterOptions}.
  * @throws If `total` is not a Value, the pattern is bad, or the time zone is unknown.
  */
-export function meter<T extends NumericReading>(
-  total: Value<T>,
+export function meter<T>(
+  total: NumericValue<T>,
   options: MeterOptions = {},
 ): Value<number> {
   checkValue(total, "meter");

@@ -4,7 +4,7 @@ import type { Value } from "../value/value.ts";
 import type { LiveDuration } from "./duration.ts";
 import type { RateOptions } from "./integral.ts";
 import { checkOptionNames } from "./option_names.ts";
-import type { NumericReading } from "./reading.ts";
+import type { NumericValue } from "./reading.ts";
 import { weighted } from "./weighted.ts";
 
 /**
@@ -44,8 +44,8 @@ function add(total: ExactSum, term: number): void {
  * @param options After `maxGap` of silence, the reading is unknown. Default: it holds for ever.
  * @throws If `source` is not a Value, or the duration or an option is bad.
  */
-export function timeMean<T extends NumericReading>(
-  source: Value<T>,
+export function timeMean<T>(
+  source: NumericValue<T>,
   duration: LiveDuration,
   options: Pick<RateOptions, "maxGap"> = {},
 ): Value<number> {

@@ -120,6 +120,9 @@ Deno.test("meter starts again on its pattern, but not for a clock that is put ri
 
 Deno.test("each names its bad argument", () => {
   const source = new Value(1);
+  assert.equal(meter(new Value<unknown>(1)).value, 0);
+  // @ts-expect-error Text is no reading.
+  assert.equal(derivative(new Value<string>()).value, NoValue);
   assert.throws(() => integral(5 as never), /integral needs a Value/);
   assert.throws(() => integral(source, { per: 0 }), /per of integral must be at least 1 ms/);
   assert.throws(() => derivative(source, { maxGap: "long" }), /maxGap of derivative .* "long"/);

@@ -4,11 +4,11 @@ import { ensureValue } from "../../value/aggregates.ts";
 import { Fault } from "../../value/fault.ts";
 import { whenCaughtUp } from "../../value/gate.ts";
 import { isUnknown, NoValue } from "../../value/no_value.ts";
-import { isEvent, type Node } from "../../value/node.ts";
+import { contentOf, isEvent, type Node } from "../../value/node.ts";
 import { tracing } from "../../value/observer.ts";
 import { quote } from "../../value/printable.ts";
 import { type Handle, handle } from "../../value/scope.ts";
-import { hasValues, isPlainObject, shapeOf, type Unwrapped } from "../../value/shape.ts";
+import { hasValues, shapeOf, type Unwrapped } from "../../value/shape.ts";
 import { nodeOf, Value } from "../../value/value.ts";
 import type { ContentToWrite, TopicToWrite, UncheckedContent } from "../topic_types.ts";
 import { type Binding, type BindingOptions, prepare, type Role } from "./binding.ts";
@@ -32,12 +32,6 @@ export interface SendCommandOptions<T = unknown> extends BindingOptions<T> {
 
 const ROLE: Role = { name: "sendCommand", kind: "EVENT", needs: ["encode"], options: ["reported"] };
 
-/** Whether a state, or any part of it, has yet to be heard. */
-function hasGaps(content: unknown, depth = 0): boolean {
-  if (depth > 20 || !(Array.isArray(content) || isPlainObject(content))) return content === NoValue;
-  return Object.values(content).some((member) => hasGaps(member, depth + 1));
-}
-
 /** The payload in Base64, or undefined if there is none, which `send` reports. */
 function payloadOf({ wire }: Binding, content: unknown): string | undefined {
   try {
@@ -60,7 +54,7 @@ function commander(binding: Binding, node: Node, reported: unknown): (state: unk
 
   function act(): void {
     core.heldWrites.delete(waiting);
-    if (isEnded || isUnknown(state) || hasGaps(state)) return;
+    if (isEnded || isUnknown(state)) return;
     const payload = payloadOf(binding, state);
     const isNew = payload === undefined || payload !== memory.last?.payload;
     if (!isNew && !memory.isDue) return;
@@ -132,7 +126,7 @@ function commander(binding: Binding, node: Node, reported: unknown): (state: unk
  *
  * @param topic The topic on which the device takes commands.
  * @param state A state, a constant, or an array or plain object with states in it. Nothing is sent
- * while it is unknown, or any part of it is `NoValue`.
+ * while it is unknown, or any Value in it is.
  * @param options See {@linkcode SendCommandOptions}.
  * @returns A handle. Disposing of it stops the commands.
  * @throws {TypeError} If the topic is empty or has a wildcard, `state` is an event, or an option is
@@ -156,7 +150,8 @@ export function sendCommand(
 ): Handle {
   checkTopic(topic);
   if (state === undefined) throw new TypeError(`sendCommand needs a state for ${quote(topic)}.`);
-  if (shapeOf([state]).nodes.some(isEvent)) {
+  const parts = shapeOf([state]).nodes;
+  if (parts.some(isEvent)) {
     throw new TypeError(
       `The state of sendCommand(${quote(topic)}) is an event: to send each firing, use sendEvent.`,
     );
@@ -171,7 +166,9 @@ export function sendCommand(
   }
   const binding = prepare(topic, ROLE, options);
   let take: (state: unknown) => void;
-  return drainLatest(state, binding, (content) => take(content), {
+  const follow = (content: unknown): void =>
+    take(parts.some((part) => isUnknown(contentOf(part))) ? NoValue : content);
+  return drainLatest(state, binding, follow, {
     start: (node) => take = commander(binding, node, reported),
   });
 }

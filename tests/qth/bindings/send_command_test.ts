@@ -7,10 +7,10 @@ const { getField, sendCommand, testHarness, Value } = y;
 Deno.test("a command is sent when the state is first known, and when its payload changes", async () => {
   await using home = testHarness();
   await home.setProperty("mode", "heat");
-  const level = new Value<number>();
+  const level = new Value<number | null>(null);
   const handle = sendCommand("set", { mode: y.getProperty("mode", "off"), level });
   await home.advance(0);
-  for (const content of [1, 1, NoValue, 1, 2, 1] as const) level.value = content;
+  for (const content of [1, 1, NoValue, NaN, 1, 2, 1] as const) level.value = content;
   handle.dispose();
   level.value = 3;
   assert.deepEqual(home.published("set"), [1, 2, 1].map((level) => ({ mode: "heat", level })));
