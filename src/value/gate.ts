@@ -251,7 +251,9 @@ const interceptor = {
 
   settled(first: Node): void {
     const [any] = placeholders.values();
-    if (any) noteFirings(first, replaying?.order ?? changeNumber(), () => replaying?.time ?? any.now());
+    if (any) {
+      noteFirings(first, replaying?.order ?? changeNumber(), () => replaying?.time ?? any.now());
+    }
   },
 
   /** A provisional node will now never learn the truth, so its followers must forget its content. */

@@ -19,7 +19,9 @@ export type Sequence = string | readonly unknown[];
 /** What has items or keys. */
 export type Collection = string | object;
 /** What can be put in order. */
-export type Ordered = Numeric | Sequence | Date | { [Symbol.toStringTag]: `Temporal.${string}` };
+export type Ordered = Numeric | bigint | Sequence | Date | {
+  [Symbol.toStringTag]: `Temporal.${string}`;
+};
 /** Any function. */
 export type Callable = (...args: never[]) => unknown;
 

@@ -38,7 +38,10 @@ export function send(
     retain ? encodeProperty(wire, valid) : wire.encode(valid);
   const encoded = content === NoValue ? NO_BYTES : orElse<Uint8Array | undefined>(
     () => schema ? andThen(validate(schema, content), encode) : encode(content),
-    (thrown) => void core.tally.report(`write ${topic}`, unwritable(topic, thrown)),
+    (thrown) => {
+      tracing.observer?.faulted(node, thrown);
+      core.tally.report(`write ${topic}`, unwritable(topic, thrown));
+    },
   );
   if (encoded !== undefined) tracing.observer?.publishing(node, topic, content, retain);
   core.publishInOrder(encoded, (payload) => {

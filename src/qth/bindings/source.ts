@@ -45,6 +45,7 @@ export function feed(
         const content = wire.decode(payload, roundingReporter(core, topic));
         return schema ? andThen(validate(schema, content), effect) : effect(content);
       }, (thrown) => {
+        tracing.observer?.faulted(node, thrown);
         core.skip(topic, payload, thrown);
         return initial ? () => reader.unreadable?.(topic) : undefined;
       });

@@ -43,13 +43,19 @@ function pipelineAbove(node: Node): Node[] {
   return [...found];
 }
 
-/** How the nodes directly below take this one: their kinds, details, and its place among their inputs. */
+/** The place of an input, unless that is only an order, which an edit may well change. */
+function roleOf(input: Node, target: Node): number | string {
+  const isList = target.state instanceof Template && target.state.keys === undefined;
+  return isList || kindOf(target) === "merge" ? "" : inputsOf(target).indexOf(input);
+}
+
+/** What becomes of the node: the kinds and details of the nodes below it, and how each takes its input. */
 function usesOf(node: Node): string[] {
   const uses = [];
   for (const each of walk(node, "dependents")) {
     for (let edge = each.dependents; edge; edge = edge.next) {
       const { target } = edge;
-      uses.push(kindOf(target) + inputsOf(target).indexOf(each) + spell(detailsOf(target)));
+      uses.push(kindOf(target) + roleOf(each, target) + spell(detailsOf(target)));
     }
   }
   return uses.sort();

@@ -18,15 +18,24 @@ const withNumber = (...names: string[]) =>
 /** The steps of start-up in any order, among other things that happen. */
 const orders = (...names: string[]): fc.Arbitrary<Act[]> =>
   fc.array(withNumber(...names), { maxLength: 14, size: "max" }).chain((acts) => {
-    const all = [...acts, ...["connect", "connectOther", "replay", "bindLate"].map((act) => ({ act }))];
+    const all = [
+      ...acts,
+      ...["connect", "connectOther", "replay", "bindLate"].map((act) => ({ act })),
+    ];
     return fc.shuffledSubarray(all as Act[], { minLength: all.length });
   });
 
 /** Runs a script, and returns what it published, by topic. */
-async function run(lines: Line[], acts: Act[], placeholder: (topic: string) => number, ticksWait = false) {
+async function run(
+  lines: Line[],
+  acts: Act[],
+  placeholder: (topic: string) => number,
+  ticksWait = false,
+) {
   await using qth = rig(RETAINED);
   const other = qth.addClient("other");
-  const property = (topic: string, options = {}) => y.getProperty(topic, placeholder(topic), options);
+  const property = (topic: string, options = {}) =>
+    y.getProperty(topic, placeholder(topic), options);
   const [tick, local] = [y.stateful<number>([], () => {}, { event: true }), new y.Value(2)];
   const pool: Pool = {
     states: [local, property("other", { qthClient: other.client }), property("p1"), property("p0")],
