@@ -2,6 +2,7 @@
 
 import { readdirSync } from "node:fs";
 import { join, relative } from "node:path";
+import { API_HELP_FILE, readApiHelp } from "../cli/repl/api_help.ts";
 import { CHILD_ENTRIES, MAIN, ROOT, run } from "./build.ts";
 
 interface Package {
@@ -45,7 +46,7 @@ function relabel(file: string, packages: Package[]): void {
 export async function bundle(folder: string): Promise<void> {
   // No --minify: together with --keep-names, it breaks every `require` of a built-in module.
   const common = ["bundle", "--quiet", "--keep-names"];
-  // Split, so that a command loads only its own code. A sandbox may read just its one file.
+  // Split, so that a command loads only its own code.
   await run(Deno.execPath(), [...common, "--code-splitting", "--outdir", folder, MAIN]);
   // The host holds the connection, so a sandbox never loads MQTT.js, which would triple its code.
   const entries = ["--external=mqtt", "--external=npm:mqtt*", ...CHILD_ENTRIES];
@@ -54,5 +55,8 @@ export async function bundle(folder: string): Promise<void> {
   for (const name of readdirSync(folder, { recursive: true, encoding: "utf8" })) {
     if (name.endsWith(".js")) relabel(join(folder, name), packages);
   }
+  // The REPL's help comes from the library's comments, which a bundle lacks.
+  const help = readApiHelp(new URL("../mod.ts", import.meta.url));
+  Deno.writeTextFileSync(join(folder, API_HELP_FILE), JSON.stringify(help));
   Deno.writeTextFileSync(join(folder, "LICENSES.txt"), packages.map(noticeOf).join("\n"));
 }

@@ -22,4 +22,4 @@ export const STANDALONE_FLAG = "--as-script-process";
 /** The code of {@linkcode CHILD_ENTRY}. Deno lets a Worker start it only if it may read all of it. */
 export const CHILD_CODE: readonly URL[] = IS_BUNDLED
   ? [CHILD_ENTRY]
-  : ["../../mod.ts", "../../src", "."].map((path) => new URL(path, import.meta.url));
+  : ["../../mod.ts", "../../src", ".."].map((path) => new URL(path, import.meta.url));

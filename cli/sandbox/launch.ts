@@ -2,7 +2,13 @@
 
 import { fileURLToPath } from "node:url";
 import type { StandaloneOrder } from "./child/standalone.ts";
-import { CHILD_CODE, CHILD_ENTRY, IS_BUNDLED, STANDALONE_FLAG } from "./entry_points.ts";
+import {
+  CHILD_CODE,
+  CHILD_ENTRY,
+  IS_BUNDLED,
+  STANDALONE_ENTRY,
+  STANDALONE_FLAG,
+} from "./entry_points.ts";
 import type { Grants } from "./grants.ts";
 
 /** What Deno needs to find its cache and programs, and to tell the time and the language. */
@@ -52,22 +58,33 @@ function permissionFlags({ permissions, access }: Grants): string[] {
     // Unless it is denied, Deno lets any program import from its default registries.
     if (given === false) return kind === "import" ? ["--deny-import"] : [];
     if (given === true) return [`--allow-${kind}`];
-    return [`--allow-${kind}=${given.map((item) => item.replaceAll(",", ",,")).join(",")}`];
+    return [`--allow-${kind}=${given.join(",")}`];
   });
 }
 
-function standaloneOrder(grants: Grants, heapMiB: number): StandaloneOrder {
+function standaloneOrder(grants: Grants, heapMiB: number): string {
   const { read } = grants.permissions;
   const code = CHILD_CODE.map((url) => fileURLToPath(url));
   const permissions = { ...grants.permissions, read: read === true || [...read || [], ...code] };
-  return { permissions, heapMiB, entry: CHILD_ENTRY.href };
+  return JSON.stringify(
+    { permissions, heapMiB, entry: CHILD_ENTRY.href } satisfies StandaloneOrder,
+  );
+}
+
+/** The permissions and the entry. Deno's flags cannot spell a path with a comma, but a Worker's can. */
+function confinedEntry(grants: Grants, heapMiB: number): string[] {
+  if (!Object.values(grants.permissions).flat().some((item) => `${item}`.includes(","))) {
+    return [...permissionFlags(grants), fileURLToPath(CHILD_ENTRY)];
+  }
+  const order = standaloneOrder(grants, heapMiB);
+  return ["--allow-all", "--unstable-worker-options", fileURLToPath(STANDALONE_ENTRY), order];
 }
 
 /** How to start the process of a script. Dispose of the result when that has ended. */
 export function launchOf(grants: Grants, heapMiB: number): Launch {
   const env = environmentFor(grants, Deno.env.toObject());
   if (Deno.build.standalone) {
-    const args = [STANDALONE_FLAG, JSON.stringify(standaloneOrder(grants, heapMiB))];
+    const args = [STANDALONE_FLAG, standaloneOrder(grants, heapMiB)];
     return { args, env, [Symbol.dispose]() {} };
   }
   const mayImport = grants.access.includes("import");
@@ -85,8 +102,7 @@ export function launchOf(grants: Grants, heapMiB: number): Launch {
     IS_BUNDLED ? "--no-config" : `--config=${checkout("deno.json")}`,
     ...lock ? [`--lock=${lock}`] : [],
     ...mayImport ? [] : ["--cached-only"],
-    ...permissionFlags(grants),
-    fileURLToPath(CHILD_ENTRY),
+    ...confinedEntry(grants, heapMiB),
   ];
   return { args, env, [Symbol.dispose]: () => void (lock && Deno.remove(lock).catch(() => {})) };
 }

@@ -6,7 +6,14 @@ import { fileURLToPath } from "node:url";
 import * as entries from "../../cli/sandbox/entry_points.ts";
 import { tempFolder } from "../support/folder.ts";
 import { Child, NARROW, ROOT } from "../support/process.ts";
-import { convertsToKelvin, deno, KELVIN_SCRIPT, standsAlone } from "./product.ts";
+import {
+  convertsToKelvin,
+  deno,
+  KELVIN_SCRIPT,
+  standsAlone,
+  starter,
+  startsItself,
+} from "./product.ts";
 
 /** Any executable will do to build on, though only `denort` would start the program. */
 const STAND_IN = { DENORT_BIN: Deno.execPath() };
@@ -60,13 +67,13 @@ async function hasRuntime(): Promise<boolean> {
   return existsSync(`${denoDir}/dl/release/v${Deno.version.deno}/denort-${Deno.build.target}.zip`);
 }
 
-Deno.test("the binary embeds the Workers and every lazy module, and no test package", async () => {
+Deno.test("the binary embeds a script's entries and every lazy module, and no test package", async () => {
   using folder = tempFolder();
   const binary = folder.at("qth-yarp");
   const listing = await deno(["task", "compile", "--output", binary], { env: STAND_IN });
-  const workers = Object.values(entries).filter((entry) => entry instanceof URL);
-  assert.ok(workers.length > 0);
-  const starts = [`${ROOT}cli/main.ts`, ...workers.map((url) => fileURLToPath(url))];
+  const roots = Object.values(entries).filter((entry) => entry instanceof URL);
+  assert.ok(roots.length > 0);
+  const starts = [`${ROOT}cli/main.ts`, ...roots.map((url) => fileURLToPath(url))];
   assertEmbeds(binary, listing, starts);
 });
 
@@ -88,6 +95,7 @@ Deno.test({
     using folder = tempFolder({ "kelvin.ts": KELVIN_SCRIPT });
     await deno(["task", "compile", "--output", folder.at("qth-yarp")]);
     await standsAlone(t, folder.at("qth-yarp"));
+    await startsItself(t, starter(folder.at("qth-yarp")));
     await compileKelvin(folder.at("kelvin.ts"), folder.at("kelvin"));
     Deno.removeSync(folder.at("kelvin.ts"));
     await convertsToKelvin((env) => new Child(folder.at("kelvin"), [], { env }));

@@ -1,11 +1,11 @@
 import assert from "node:assert/strict";
-import { cpSync, existsSync, readdirSync } from "node:fs";
+import { cpSync, readdirSync } from "node:fs";
 import { relative } from "node:path";
 import denoManifest from "../../deno.json" with { type: "json" };
 import manifest from "../../package.json" with { type: "json" };
-import { tempFolder } from "../support/folder.ts";
+import { shellQuote } from "../../cli/shell_quote.ts";
 import { startMosquitto } from "../support/mosquitto.ts";
-import { Child, NARROW, ROOT } from "../support/process.ts";
+import { Child, descendantsOf, isRunning, NARROW, ROOT } from "../support/process.ts";
 import { openTerminal } from "../support/tmux.ts";
 import { findTool, testWith } from "../support/tools.ts";
 import { until } from "../support/until.ts";
@@ -13,39 +13,15 @@ import {
   convertsToKelvin,
   deno,
   KELVIN_SCRIPT,
+  nodeMachine,
   runsKelvin,
   standsAlone,
   starter,
+  startsItself,
   succeeds,
 } from "./product.ts";
 
 const npmTest = testWith("npm", "git", "mosquitto", "mosquitto_pub", "mosquitto_sub", "tmux");
-
-/** A machine that has Node and no Deno, with an npm prefix of its own. */
-function nodeMachine() {
-  const folder = tempFolder();
-  Deno.mkdirSync(folder.at("tools"));
-  const places = Deno.env.get("PATH")!.split(":").filter((place) => existsSync(place));
-  for (const name of new Set(places.flatMap((place) => readdirSync(place)))) {
-    const tool = name !== "deno" && findTool(name);
-    if (tool) Deno.symlinkSync(tool, folder.at(`tools/${name}`));
-  }
-  const env = { PATH: folder.at("tools"), DENO_DIR: folder.at("deno") };
-  const prefix = folder.at("a prefix");
-  const command = `${prefix}/bin/qth-yarp`;
-  const flags = ["--global", "--prefix", prefix, "--prefer-offline", "--no-audit", "--no-fund"];
-  return {
-    ...folder,
-    env,
-    command,
-    installed: `${prefix}/lib/node_modules/qth-yarp`,
-    start: starter(command, env),
-    install: (...args: string[]) =>
-      succeeds(
-        new Child(findTool("npm")!, ["install", ...flags, ...args], { cwd: folder.path, env }),
-      ),
-  };
-}
 
 Deno.test("package.json and deno.json name one version", () => {
   assert.equal(manifest.version, denoManifest.version);
@@ -84,6 +60,29 @@ npmTest("the tarball installs with npm, even with install scripts off", async (t
   }
   await t.step("the bundle needs no source, PATH or cache", (t) => standsAlone(t, command));
 
+  await t.step("told that it is a compiled binary, the bundle starts itself", (t) => {
+    // It stands in for the binary, with the flags that scripts/compile.ts builds in.
+    const binary = machine.at("binary");
+    const pretence = machine.write(
+      "pretence.js",
+      `Object.defineProperty(Deno, "build", { value: { ...Deno.build, standalone: true } });
+      Deno.execPath = () => ${JSON.stringify(binary)};`,
+    );
+    const flags = ["-A", "--no-prompt", "--no-config", "--unstable-worker-options"];
+    const words = [
+      Deno.execPath(),
+      "run",
+      ...flags,
+      "--preload",
+      pretence,
+      `${installed}/bundle/main.js`,
+    ];
+    Deno.writeTextFileSync(binary, `#!/bin/sh\nexec ${words.map(shellQuote).join(" ")} "$@"`, {
+      mode: 0o755,
+    });
+    return startsItself(t, starter(binary));
+  });
+
   await t.step("arguments and exit codes pass through the launcher", async () => {
     await using broker = await startMosquitto();
     const script = machine.write(
@@ -102,7 +101,9 @@ npmTest("the tarball installs with npm, even with install scripts off", async (t
     await using script = start(["run", kelvin], { env: broker.env });
     await until(() => clients.messages.length > 0);
     // Its output ends, and its will is sent, only once no process holds the pipes and the socket.
+    const started = descendantsOf(script.pid);
     assert.equal(await script.stop("SIGKILL"), 137);
+    await until(() => !started.some(isRunning));
     await clients.sees(clients.messages[0].topic, "");
   });
 

@@ -4,9 +4,18 @@ import assert from "node:assert/strict";
 import { existsSync, readdirSync } from "node:fs";
 import manifest from "../../deno.json" with { type: "json" };
 import { COMMANDS } from "../../cli/commands/all.ts";
+import { STANDALONE_FLAG } from "../../cli/sandbox/entry_points.ts";
 import { tempFolder } from "../support/folder.ts";
-import { startMosquitto, Witness } from "../support/mosquitto.ts";
-import { Child, ROOT, type SpawnOptions } from "../support/process.ts";
+import { freePort, startMosquitto, Witness } from "../support/mosquitto.ts";
+import {
+  Child,
+  descendantsOf,
+  isRunning,
+  procFile,
+  ROOT,
+  type SpawnOptions,
+} from "../support/process.ts";
+import { findTool } from "../support/tools.ts";
 import { until } from "../support/until.ts";
 
 export const KELVIN_SCRIPT = Deno.readTextFileSync(`${ROOT}examples/kelvin.ts`);
@@ -64,6 +73,39 @@ export async function runsKelvin(start: Start): Promise<void> {
   assert.equal([...Deno.readDirSync(folder.path)].length, 3, "It left files in the folder.");
 }
 
+/** Checks the scripts of a command that has no `deno` to start, and so starts itself. */
+export async function startsItself(t: Deno.TestContext, start: Start): Promise<void> {
+  using folder = tempFolder({
+    "data/note": "granted",
+    "grants.ts":
+      `console.log(Deno.readTextFileSync("data/note"), Deno.args);\nDeno.readTextFileSync("exit.ts");`,
+    "exit.ts": "Deno.exitCode = 7;",
+    "hoard.ts": "const all = []; for (;;) all.push({ x: [Math.random()] });",
+    "spin.ts": "console.log(Deno.pid); for (;;);",
+  });
+  const env = { QTH_HOST: "127.0.0.1", QTH_PORT: `${freePort()}` };
+  const run = (...args: string[]) => start(["run", ...args], { cwd: folder.path, env });
+
+  await t.step("it runs the Kelvin script", () => runsKelvin(start));
+
+  await t.step("grants, exit codes and the memory limit hold", async () => {
+    const flags = ["--allow-read=data", "--memory-limit=32"];
+    const ran = await run(...flags, "exit.ts", "grants.ts", "hoard.ts", "--", "x").finished();
+    assert.match(ran.stderr, /grants.ts failed: .*--allow-read/);
+    assert.match(ran.stderr, /hoard.ts ran out of memory/);
+    assert.deepEqual([ran.code, ran.stdout], [7, '[grants.ts] granted [ "x" ]\n']);
+  });
+
+  await t.step("a script is the command itself, and does not outlive it", async () => {
+    await using host = run("spin.ts");
+    const pid = Number((await host.printed(/^\d+$/m))[0]);
+    assert.ok(descendantsOf(host.pid).includes(pid));
+    assert.ok(procFile(pid, "cmdline").includes(STANDALONE_FLAG));
+    await host.stop("SIGKILL");
+    await until(() => !isRunning(pid));
+  });
+}
+
 /** Uses every command from an empty folder, with nothing on PATH and nothing in Deno's cache. */
 export async function standsAlone(t: Deno.TestContext, program: string): Promise<void> {
   using empty = tempFolder();
@@ -103,6 +145,28 @@ export async function standsAlone(t: Deno.TestContext, program: string): Promise
     await witness.publish("old", "1", { retain: true });
     await output(["delete", "--force", "old"]);
     assert.deepEqual(await witness.retained("old"), {});
+  });
+
+  await t.step("types works, and check says what it lacks", async () => {
+    assert.match(await output(["types"]), /"house\/temperature": number/);
+    const { code, stderr } = await start(["check", scripts.write("ok.ts", "")]).finished();
+    assert.equal(code, 1);
+    assert.match(stderr, /check needs/);
+  });
+
+  await t.step("the REPL has its help", async () => {
+    assert.match(await output(["repl"], ".help hold\n"), /^hold\b[^]*assert/m);
+  });
+
+  await t.step("run reads a house file, keeps state, and serves its page", async () => {
+    scripts.write("kelvin.ts", KELVIN_SCRIPT);
+    const house = scripts.write("house.toml", 'state = "state"\n[[script]]\npath = "kelvin.ts"');
+    await using run = start(["run", "--trace", "--ui", house], { env });
+    const [url] = await run.printed(/(?<=graph is at )\S+/);
+    assert.match(await (await fetch(url)).text(), /<html/);
+    await run.printed(/294\.15/);
+    assert.equal(await run.stop(), 0, run.stderr);
+    assert.match(await output(["state", scripts.at("state")]), /kelvin\.ts/);
   });
 
   await t.step("repl and eval compute, and repl imports the user's TypeScript", async () => {
@@ -147,4 +211,30 @@ export async function standsAlone(t: Deno.TestContext, program: string): Promise
     assert.deepEqual(existsSync(cache) ? readdirSync(cache) : [], []);
     assert.deepEqual([...Deno.readDirSync(empty.path)], []);
   });
+}
+
+/** A machine that has Node and no Deno, with an npm prefix of its own. */
+export function nodeMachine() {
+  const folder = tempFolder();
+  Deno.mkdirSync(folder.at("tools"));
+  const places = Deno.env.get("PATH")!.split(":").filter((place) => existsSync(place));
+  for (const name of new Set(places.flatMap((place) => readdirSync(place)))) {
+    const tool = name !== "deno" && findTool(name);
+    if (tool) Deno.symlinkSync(tool, folder.at(`tools/${name}`));
+  }
+  const env = { PATH: folder.at("tools"), DENO_DIR: folder.at("deno") };
+  const prefix = folder.at("a prefix");
+  const command = `${prefix}/bin/qth-yarp`;
+  const flags = ["--global", "--prefix", prefix, "--prefer-offline", "--no-audit", "--no-fund"];
+  return {
+    ...folder,
+    env,
+    command,
+    installed: `${prefix}/lib/node_modules/qth-yarp`,
+    start: starter(command, env),
+    install: (...args: string[]) =>
+      succeeds(
+        new Child(findTool("npm")!, ["install", ...flags, ...args], { cwd: folder.path, env }),
+      ),
+  };
 }

@@ -2,7 +2,8 @@
  * A script's process, when the tool is a compiled binary. That has all permissions and takes no
  * flags of Deno's, so the limits are set from inside. Only a Web Worker can be given lists of
  * permissions, and only a Node thread can be given a heap limit and reports its end. So this module
- * starts itself as a Worker, which starts the script's thread.
+ * starts itself as a Worker, which starts the script's thread. Deno runs it too, for a grant that its
+ * flags cannot spell.
  */
 
 import { Worker as Thread } from "node:worker_threads";
@@ -46,4 +47,4 @@ if (globalThis.name === WORKER_NAME) {
   const parent = globalThis as unknown as Pick<MessagePort, "onmessage" | "postMessage">;
   parent.onmessage = ({ data }) => startThread(data, (code) => parent.postMessage(code));
   parent.postMessage("ready");
-}
+} else if (import.meta.main) Deno.exit(await runStandalone(JSON.parse(Deno.args[0])));
