@@ -1,12 +1,7 @@
 /** Checks an update. It comes from a sandboxed script, which may send anything in its place. */
 
 import * as v from "valibot";
-import {
-  type GraphUpdate,
-  MAX_INPUTS,
-  MAX_SPANS,
-  MAX_UPDATE,
-} from "../../src/trace/update.ts";
+import { type GraphUpdate, MAX_INPUTS, MAX_SPANS, MAX_UPDATE } from "../../src/trace/update.ts";
 import { printable } from "../../src/value/printable.ts";
 
 const text = v.pipe(v.string(), v.maxLength(2000), v.transform(printable));

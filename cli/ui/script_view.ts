@@ -1,6 +1,7 @@
 /** What the host remembers of one script for the page, in bounded memory. */
 
 import {
+  type GraphUpdate,
   latestOfEach,
   MAX_NODES,
   MAX_PUBLISHES,
@@ -31,6 +32,7 @@ export class ScriptView {
   #nodesSize = 0;
   readonly #faulty = new Set<number>();
   #publishes: (Serialised & { topic: string })[] = [];
+  #formerRun: string | undefined;
   #summary = {
     run: "",
     time: 0,
@@ -56,10 +58,17 @@ export class ScriptView {
   update(sent: unknown): void {
     const update = parseUpdate(sent);
     if (update === undefined) return;
+    this.#summary.publishCount += update.publishCount;
+    // A version that is being replaced may still be heard from after its successor.
+    if (update.run !== this.#formerRun) this.#takeNodes(update);
+    this.#takePublishes(update);
+  }
+
+  #takeNodes(update: GraphUpdate): void {
     const { run, time, isReplay, nodeCount } = update;
     const isNewRun = run !== this.#summary.run;
-    const publishCount = this.#summary.publishCount + update.publishCount;
-    this.#summary = { run, time, isReplay, nodeCount, publishCount };
+    if (isNewRun) this.#formerRun = this.#summary.run;
+    this.#summary = { ...this.#summary, run, time, isReplay, nodeCount };
     const version = ++this.#version;
 
     if (isNewRun) this.ending = undefined;
@@ -78,13 +87,15 @@ export class ScriptView {
       this.#nodesSize += json.length;
       if (node.fault !== undefined) this.#faulty.add(node.id);
     }
+  }
 
-    for (const publish of update.publishes) {
+  #takePublishes({ run, publishes }: GraphUpdate): void {
+    for (const publish of publishes) {
       const key = ++this.#version;
       const json = JSON.stringify({ ...publish, key, run });
       this.#publishes.push({ version: key, json, topic: publish.topic });
     }
-    for (let limit = MAX_PUBLISHES; update.publishes.length > 0; limit >>= 1) {
+    for (let limit = MAX_PUBLISHES; publishes.length > 0; limit >>= 1) {
       this.#publishes = latestOfEach(this.#publishes, limit);
       if (
         this.#publishes.reduce((sum, { json }) => sum + json.length, 0) <=
@@ -97,11 +108,7 @@ export class ScriptView {
   changesSince(since: number): string {
     const isWhole = since < this.#lastRemoval;
     const listOf = (items: Iterable<Serialised>, after: number): string =>
-      `[${
-        [...items].filter(({ version }) => version > after).map(({ json }) =>
-          json
-        )
-      }]`;
+      `[${[...items].filter(({ version }) => version > after).map(({ json }) => json)}]`;
     const summary = JSON.stringify({
       ...this.#summary,
       version: this.#version,
@@ -109,8 +116,6 @@ export class ScriptView {
       kept: this.#publishes.map(({ version }) => version),
     });
     const nodes = listOf(this.#nodes.values(), isWhole ? 0 : since);
-    return `{"summary":${summary},"nodes":${nodes},"publishes":${
-      listOf(this.#publishes, since)
-    }}`;
+    return `{"summary":${summary},"nodes":${nodes},"publishes":${listOf(this.#publishes, since)}}`;
   }
 }

@@ -42,8 +42,7 @@ const FILES = new Map<string, [type: string, text: string]>([
 const HEADERS = {
   "cache-control": "no-store",
   // With Trusted Types required, the browser refuses to parse any text as markup or code.
-  "content-security-policy":
-    "default-src 'none'; script-src 'self'; style-src 'self'; " +
+  "content-security-policy": "default-src 'none'; script-src 'self'; style-src 'self'; " +
     "connect-src 'self'; img-src data:; base-uri 'none'; form-action 'none'; " +
     "frame-ancestors 'none'; require-trusted-types-for 'script'",
   "cross-origin-resource-policy": "same-origin",
@@ -94,9 +93,7 @@ export function serveUi(): UiServer {
       scripts,
       shown,
     });
-    return `{"host":${host},"changes":${
-      views.get(shown)?.changesSince(since) ?? null
-    }}`;
+    return `{"host":${host},"changes":${views.get(shown)?.changesSince(since) ?? null}}`;
   }
 
   function answer(request: Request): Response {
@@ -124,9 +121,7 @@ export function serveUi(): UiServer {
       return respond(200, "application/json", stateFor(searchParams));
     }
     const file = FILES.get(name);
-    return file
-      ? respond(200, ...file)
-      : respond(404, "text/plain", "There is no such file.");
+    return file ? respond(200, ...file) : respond(404, "text/plain", "There is no such file.");
   }
 
   // Aborted and not shut down, which would wait for a browser that has stopped reading.
@@ -147,8 +142,7 @@ export function serveUi(): UiServer {
       views.set(id, view);
       return {
         update: (sent) => view.update(sent),
-        ended: (sentence) =>
-          void (view.ending = printable(sentence.slice(0, 500))),
+        ended: (sentence) => void (view.ending = printable(sentence.slice(0, 500))),
         remove: () => void views.delete(id),
       };
     },

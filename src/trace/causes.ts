@@ -328,7 +328,10 @@ export function followCauses(clock: Clock, listener: CauseListener, read?: Sourc
       lastSeen = clock.monotonic();
       listener.bound(node);
     },
-    joined: join,
+    joined(part, whole) {
+      join(part, whole);
+      if (whole.notes?.feeds) listener.bound(whole); // It has more inputs now.
+    },
     faulted(node, thrown) {
       historyOf(node).fault = { text: clip(messageOf(thrown), 500), change: changeNumber() };
       listener.touched(node);

@@ -2,7 +2,7 @@
 
 import type { Clock } from "../time/clock.ts";
 import { NoValue } from "../value/no_value.ts";
-import { DISPOSED, DYNAMIC, EVENT, isEvent, type Node } from "../value/node.ts";
+import { DISPOSED, DYNAMIC, EVENT, isEvent, kindOf, type Node } from "../value/node.ts";
 import { placeholders } from "../value/placeholder.ts";
 import { type Causes, contentText } from "./causes.ts";
 import { clip } from "./preview.ts";
@@ -18,8 +18,11 @@ import {
   serialise,
 } from "./update.ts";
 
-/** What one routine update may hold, which bounds the work that a flood of messages can cause. */
-const ROUTINE = { nodes: 1000, publishes: 100 };
+/**
+ * The work of one routine update, which a flood of messages must not add to: the nodes and publishes
+ * sent, and the nodes walked on average in search of rewiring and disposal.
+ */
+const ROUTINE = { nodes: 1000, publishes: 100, walked: 250 };
 
 /** A publish that is put into words only if it comes to be sent. */
 export interface PendingPublish {
@@ -37,7 +40,8 @@ interface Picture {
 /** Keeps the page's copy of the graph up to date. */
 export class GraphFeed {
   readonly #run = crypto.randomUUID();
-  readonly #bindings = new Set<Node>();
+  /** Each with its inputs, which a binding itself forgets when it is disposed. */
+  readonly #bindings = new Map<Node, Node[]>();
   readonly #pictures = new WeakMap<Node, Picture>();
   /** The nodes that the page has, each with its variable and its inputs as they were sent. */
   #shown = new Map<Node, { name: string | undefined; shape: string }>();
@@ -47,8 +51,7 @@ export class GraphFeed {
   #publishCount = 0;
   #nodeCount = 0;
   #hasSent = false;
-  /** Whether a binding has been made since the graph was last walked. */
-  hasGrown = true;
+  #updatesUntilWalk = 0;
 
   constructor(
     readonly causes: Causes,
@@ -72,10 +75,17 @@ export class GraphFeed {
     extend(sparkline, time, fired ? 0 : levelOf(content));
   }
 
+  #forgetDisposed(): void {
+    for (const node of this.#bindings.keys()) {
+      if (node.flags & DISPOSED) this.#bindings.delete(node);
+    }
+  }
+
   /** Adds a root, and starts the sparklines of whatever is behind it. */
   bound(binding: Node): void {
-    this.#bindings.add(binding);
-    this.hasGrown = true;
+    this.#bindings.set(binding, visibleInputs(binding));
+    if (this.#bindings.size % MAX_NODES === 0) this.#forgetDisposed();
+    this.#updatesUntilWalk = 0;
     const found = new Set([binding]);
     for (const node of found) {
       this.#pictureOf(node);
@@ -114,22 +124,23 @@ export class GraphFeed {
 
   /** A nameless Value that has never changed is written into the box of what it feeds. */
   #isConstant(node: Node, names: ReadonlyMap<Node, string>): boolean {
-    if (node.update !== undefined || node.content === NoValue || names.has(node)) return false;
+    const isPlain = node.update === undefined || (kindOf(node) === "aggregate" && !node.inputs);
+    if (!isPlain || node.content === NoValue || names.has(node)) return false;
     if (this.causes.historyOf(node).lastChange !== undefined) return false;
     return node.notes?.kind === "setting" || this.causes.subjectOf(node).name === undefined;
   }
 
   #inputsOf(node: Node, names: ReadonlyMap<Node, string>): Node[] {
-    const inputs = visibleInputs(node).filter((input) => !this.#isConstant(input, names));
+    const inputs = (this.#bindings.get(node) ?? visibleInputs(node)).filter((input) =>
+      !this.#isConstant(input, names)
+    );
     const writer = this.causes.historyOf(node).writer?.deref();
     return writer ? [...inputs, writer] : inputs;
   }
 
   /** Finds all that is connected to a binding or has a name, and notes what is new, rewired or gone. */
-  walk(names: ReadonlyMap<Node, string>): void {
-    this.hasGrown = false;
-    for (const node of this.#bindings) if (node.flags & DISPOSED) this.#bindings.delete(node);
-    const found = new Set([...this.#bindings, ...names.keys()]);
+  #walk(names: ReadonlyMap<Node, string>): void {
+    const found = new Set([...this.#bindings.keys(), ...names.keys()]);
     const before = this.#shown;
     this.#shown = new Map();
     this.#nodeCount = 0;
@@ -188,6 +199,12 @@ export class GraphFeed {
 
   /** Sends what has changed. A routine update leaves some of a great many nodes for the next. */
   flush(names: ReadonlyMap<Node, string>, isRoutine: boolean): void {
+    if (!isRoutine || this.#updatesUntilWalk-- <= 0) {
+      // A client disposes of its bindings as the script ends, and the last picture should have them.
+      if (isRoutine) this.#forgetDisposed();
+      this.#walk(names);
+      this.#updatesUntilWalk = Math.floor(this.#nodeCount / ROUTINE.walked);
+    }
     const due = this.#stale.values().take(isRoutine ? ROUTINE.nodes : MAX_NODES).toArray();
     for (const node of due) this.#stale.delete(node);
     const nodes = due.map((node) => this.#viewOf(node, names));

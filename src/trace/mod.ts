@@ -14,9 +14,8 @@ import { lineOf, type SourceReader } from "./subject.ts";
 import type { PublishView } from "./update.ts";
 import { why } from "./why.ts";
 
-/** The milliseconds between updates, and how many of those pass between walks of the whole graph. */
+/** The milliseconds between updates. */
 const UPDATE_INTERVAL = 250;
-const UPDATES_PER_WALK = 4;
 /** Traces that follow another within this many milliseconds are printed together. */
 const PRINT_INTERVAL = 20;
 const MAX_UNPRINTED = 50;
@@ -107,17 +106,15 @@ export function startTracer(options: TracerOptions = {}): Tracer {
     );
   }
 
-  function sendRoutinely(count: number): void {
+  function sendRoutinely(): void {
     cancelUpdate = clock.after(UPDATE_INTERVAL, () => {
-      sendRoutinely(count + 1);
-      const names = lookUpNames();
-      if (feed!.hasGrown || count % UPDATES_PER_WALK === 0) feed!.walk(names);
-      feed!.flush(names, true);
+      sendRoutinely();
+      feed!.flush(lookUpNames(), true);
     }, true);
   }
 
   tracing.observer = causes.observer;
-  if (feed && !isReplay) sendRoutinely(0);
+  if (feed && !isReplay) sendRoutinely();
 
   return {
     why(value, name) {
@@ -126,9 +123,7 @@ export function startTracer(options: TracerOptions = {}): Tracer {
     },
     flush() {
       printWaiting();
-      const names = lookUpNames();
-      feed?.walk(names);
-      feed?.flush(names, false);
+      feed?.flush(lookUpNames(), false);
     },
     stop() {
       if (tracing.observer === causes.observer) tracing.observer = undefined;

@@ -30,8 +30,7 @@ function sparklinePath({ from, span, lows, highs, last }, now) {
   const levels = [...lows, ...highs].filter((level) => level !== null);
   const [least, most] = [Math.min(...levels), Math.max(...levels)];
   const start = Math.max(from, now - DAY);
-  const x = (time) =>
-    Math.min((time - start) / Math.max(now - start, 1) * 100, 100);
+  const x = (time) => Math.min((time - start) / Math.max(now - start, 1) * 100, 100);
   const y = (level) => (most - level) / (most - least) * 10;
   const bars = lows.map((
     low,
@@ -40,9 +39,7 @@ function sparklinePath({ from, span, lows, highs, last }, now) {
   bars.push([from + lows.length * span, now, last, last]);
   const path = bars
     .filter(([begin, , low]) => most > least && low !== null && begin <= now)
-    .map(([begin, end, low, high]) =>
-      `M${x(begin)} ${y(low)}V${y(high)}H${x(end)}V${y(low)}Z`
-    );
+    .map(([begin, end, low, high]) => `M${x(begin)} ${y(low)}V${y(high)}H${x(end)}V${y(low)}Z`);
   return { path: path.join(""), least, most, start, x };
 }
 
@@ -62,9 +59,7 @@ function newChart() {
 function contentText({ text, state, role }) {
   if (text === "") return role === "writes" ? "nothing yet" : "no event yet";
   if (state === "unknown" && text === "NoValue") return "unknown";
-  return /^-?\d+\.\d{6,}$/.test(text)
-    ? `${Number(Number(text).toPrecision(7))}`
-    : text;
+  return /^-?\d+\.\d{6,}$/.test(text) ? `${Number(Number(text).toPrecision(7))}` : text;
 }
 
 export function newBox(node) {
@@ -114,9 +109,7 @@ export function fillBox(box, node, now, past) {
     isFaulty ? "fault" : timeLeft || (state === "event" && text ? "event" : ""),
   );
   badge.classList.toggle("timer", isWaiting);
-  const { path = "", x } = node.sparkline
-    ? sparklinePath(node.sparkline, now)
-    : {};
+  const { path = "", x } = node.sparkline ? sparklinePath(node.sparkline, now) : {};
   chart.firstChild.setAttribute("d", path);
   chart.lastChild.setAttribute(
     "d",
@@ -146,9 +139,7 @@ export function detailsOf(node, now) {
     const { path, least, most, start } = sparklinePath(node.sparkline, now);
     const chart = newChart();
     chart.firstChild.setAttribute("d", path);
-    const range = node.state === "event"
-      ? "Events"
-      : `From ${least} to ${most}`;
+    const range = node.state === "event" ? "Events" : `From ${least} to ${most}`;
     if (path) {
       lines.push(
         chart,

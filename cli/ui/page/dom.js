@@ -41,11 +41,7 @@ export function durationText(milliseconds) {
   const s = Math.max(Math.ceil(milliseconds / 1000), 0);
   if (s < 60) return `${s}s`;
   const [d, h, m] = [s / 86400, s / 3600 % 24, s / 60 % 60].map(Math.floor);
-  const parts = d
-    ? [`${d}d`, `${h}h`]
-    : h
-    ? [`${h}h`, `${m}m`]
-    : [`${m}m`, `${s % 60}s`];
+  const parts = d ? [`${d}d`, `${h}h`] : h ? [`${h}h`, `${m}m`] : [`${m}m`, `${s % 60}s`];
   return parts.filter((part) => !part.startsWith("0")).join(" ");
 }
 

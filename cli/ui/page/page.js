@@ -37,9 +37,10 @@ function statusOf() {
   if (isHostGone) {
     return ["bad", "qth-yarp has stopped. This is the last that it showed."];
   }
-  const { isReplay } = script.summary;
-  if (listing()?.ending) return [isReplay ? "" : "bad", listing().ending];
-  if (isReplay) return ["", "A replay"];
+  const { isReplay, time } = script.summary;
+  const { ending = "" } = listing() ?? {};
+  if (isReplay) return ["", `A replay, up to ${timeText(time)}. ${ending}`];
+  if (ending) return ["bad", ending];
   if (!host.connection) return ["", "Waiting for the script"];
   return [host.connection.connected ? "good" : "bad", host.connection.message];
 }
@@ -66,13 +67,10 @@ function drawHeader() {
 /** The chosen publish's part for each node. One from an earlier run has other nodes, and none. */
 function pathOf(publish) {
   if (!publish || publish.run !== script.summary.run) return undefined;
-  const steps = publish.rows.filter(({ depth }) => depth === 0).map(({ id }) =>
-    id
-  );
+  const steps = publish.rows.filter(({ depth }) => depth === 0).map(({ id }) => id);
   const lit = new Set([...steps, publish.id]);
   const contents = new Map([...publish.contents, [publish.id, publish.text]]);
-  const partOf = (id) =>
-    lit.has(id) ? "lit" : contents.has(id) ? "involved" : "dim";
+  const partOf = (id) => lit.has(id) ? "lit" : contents.has(id) ? "involved" : "dim";
   return {
     ids: [...contents.keys()],
     pastOf: (id) => ({
@@ -89,9 +87,7 @@ function noticeOf(drawn, isCut, isFiltered, path) {
   if (publish) return "That publish is from before the script last started.";
   if (nodeCount === 0) return "No Value is bound to a topic yet.";
   const all = counted(nodeCount, "node");
-  const unsent = nodeCount > nodes.size
-    ? ` Only ${counted(nodes.size, "node")} can be found.`
-    : "";
+  const unsent = nodeCount > nodes.size ? ` Only ${counted(nodes.size, "node")} can be found.` : "";
   if (isCut) {
     return `Showing ${drawn} of ${all}: ${
       (nodeCount - drawn).toLocaleString("en")
@@ -112,8 +108,7 @@ function noticeOf(drawn, isCut, isFiltered, path) {
 /** Draws everything. With `relists`, the list of publishes is renewed even while it is in use. */
 function draw(relists = false) {
   const wanted = byId("filter").value.trim().toLowerCase();
-  const has = (...texts) =>
-    texts.some((text) => text?.toLowerCase().includes(wanted));
+  const has = (...texts) => texts.some((text) => text?.toLowerCase().includes(wanted));
   const path = pathOf(script.publish);
   const matches = ({ name, kind, line }) => has(name, kind, line);
   const { chosen, isCut } = chooseNodes(script.nodes, matches, path?.ids ?? []);

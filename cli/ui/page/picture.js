@@ -38,8 +38,7 @@ export function chooseNodes(nodes, matches, first) {
     for (const id of node.inputs) dependents.get(id)?.push(node);
   }
   const inputsOf = (node) => node.inputs.flatMap((id) => nodes.get(id) ?? []);
-  const rank = (node) =>
-    node.fault !== undefined ? 0 : node.role === "writes" ? 1 : 2;
+  const rank = (node) => node.fault !== undefined ? 0 : node.role === "writes" ? 1 : 2;
   const chosen = new Set(first.flatMap((id) => nodes.get(id) ?? []));
   let edges = 0;
   for (const seed of all.filter(matches).sort((a, b) => rank(a) - rank(b))) {
@@ -176,9 +175,7 @@ export function drawPicture(chosen, now, pastOf, selectedId) {
         group.map((n) => [n.id, n.role, n.name, n.kind, n.inputs]),
       );
       const part = parts.get(key) ?? drawPart(group);
-      const isInvolved = group.some(({ id, isCopy }) =>
-        !isCopy && pastOf?.(id).part !== "dim"
-      );
+      const isInvolved = group.some(({ id, isCopy }) => !isCopy && pastOf?.(id).part !== "dim");
       for (const node of group) {
         const box = part.boxes.get(node.id);
         const past = pastOf?.(node.id);

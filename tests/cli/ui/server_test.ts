@@ -75,6 +75,7 @@ Deno.test("a page is sent what is new to it, and everything once nodes have gone
   view.ended("Crashed.");
   assert.equal((await stateOf(ui)).host.scripts[0].ending, "Crashed.");
   view.update(update({ run: "b", nodes: [node(7)] }));
+  view.update(update({ run: "a", nodes: [node(1)] }));
   const restarted = await stateOf(ui);
   assert.deepEqual(await ids(), [7]);
   assert.deepEqual(restarted.host.scripts, [{ id: 1, name: "a.ts", faults: 0 }]);
