@@ -85,6 +85,7 @@ Deno.test("a machine whose state was edited away starts again, and a command's n
   folder.write("a.ts", machine("working"));
   await home.restart();
   assert.deepEqual([home.getProperty("state"), home.published("+/set")], ["idle", [1, 1]]);
+  await assert.rejects(home.stop(), /claims the kept memory of sendCommand\("busy/);
 });
 
 const EVERYTHING = script(`
