@@ -37,7 +37,7 @@ export interface TracerOptions {
 export interface Tracer {
   /** Printable lines that say why a Value holds what it does. */
   why(value: Value<unknown>, name: string): string[];
-  /** Prints and sends whatever is waiting. */
+  /** Prints and sends whatever is waiting. For when the script ends. */
   flush(): void;
   stop(): void;
 }
@@ -100,10 +100,7 @@ export function startTracer(options: TracerOptions = {}): Tracer {
       return { time, verb, topic: clip(topic, 200), text, id: subject?.id, line, rows, contents };
     };
     if (print) printSoon(view());
-    feed?.published(
-      { topic, view },
-      node && { node, content, text: text || "(deleted)", time, retain },
-    );
+    feed?.published(publish, view);
   }
 
   function sendRoutinely(): void {

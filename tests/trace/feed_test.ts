@@ -88,6 +88,17 @@ Deno.test("the picture follows rewiring, listeners, names and disposal", async (
   assert.deepEqual([nodes.computed.inputs, nodes.copy.inputs], [["flag", "a"], ["a"]]);
 });
 
+Deno.test("the last picture has the bindings that the script's end disposed of", async () => {
+  await using house = tracedHouse({ sourceOf: undefined });
+  const reported = q.getProperty("lamp", q.NoValue);
+  q.sendCommand("lamp/set", { state: q.getProperty("switch", "ON") }, { reported });
+  await house.stop();
+  house.tracer.flush();
+  const nodes = nodesOf(house);
+  assert.deepEqual(nodes["lamp/set"].inputs, ["aggregate", "lamp"]);
+  assert.deepEqual(nodes.aggregate.inputs, ["switch"]);
+});
+
 Deno.test("a flood is counted in full, but only a bounded part of it is sent", async () => {
   await using house = tracedHouse({ isReplay: false, print: undefined });
   const [meter, light] = [new q.Value(), new q.Value()];
