@@ -48,7 +48,8 @@ function stop(run: Evaluation, input: Node): never {
   throw STOP;
 }
 
-function get<T>(value: Value<T>): T {
+/** Like a formula's `get`, except that it returns `NoValue` and lets the formula go on. */
+export function track(value: Value<unknown>): unknown {
   const run = state.current;
   const node = run.node;
   if (node === undefined) throw new Error("get works only while its computed formula is running.");
@@ -65,15 +66,19 @@ function get<T>(value: Value<T>): T {
     expected === undefined || expected.source !== input || flags & (PENDING | EVENT | LAZY) ||
     content === MISSING
   ) {
-    const found = getWithCare(run, node, input, expected);
-    return (found === MISSING ? stop(run, input) : found) as T;
+    return trackWithCare(run, node, input, expected);
   }
   run.last = expected;
   run.found |= flags & CHANGED;
-  return content as T;
+  return content;
 }
 
-function getWithCare(
+function get<T>(value: Value<T>): T {
+  const content = track(value);
+  return (content === MISSING ? stop(state.current, nodeOf(value)) : content) as T;
+}
+
+function trackWithCare(
   run: Evaluation,
   node: Node,
   input: Node,
@@ -95,14 +100,6 @@ function getWithCare(
   if (fired && input.content === MISSING) run.found |= PURE_EVENT;
   if (!(node.flags & IS_EVENT) && isEvent(input)) node.flags |= IS_EVENT;
   return fired ? input.payload : contentOf(input);
-}
-
-/** Like a formula's `get`, except that it returns `NoValue` and lets the formula go on. */
-export function track(value: Value<unknown>): unknown {
-  const run = state.current;
-  const { node, last } = run;
-  if (node === undefined) throw new Error("track works only while a computed formula is running.");
-  return getWithCare(run, node, nodeOf(value), last === undefined ? node.inputs : last.nextInput);
 }
 
 function evaluate(node: Node, run: Evaluation, sees: number): unknown {
