@@ -3,14 +3,17 @@
 import { computed, track } from "./computed.ts";
 import { checkFunction } from "./errors.ts";
 import { instantaneousFn } from "./fn.ts";
-import { attempt, type FormulaReader, READER, type Untyped } from "./formula_reader.ts";
+import {
+  attempt,
+  type FormulaReader,
+  isInsideFormula,
+  READER,
+  type Untyped,
+} from "./formula_reader.ts";
 import { NoValue } from "./no_value.ts";
 import { isEvent, notesOf } from "./node.ts";
 import { disposeAll, type Owner, swapOwner } from "./scope.ts";
 import { checkValue, nodeOf, type Value } from "./value.ts";
-
-/** Whether the running code was called by a formula's body. */
-const state = { inFormula: false };
 
 /** An empty `new Value()` does not know that it is an event until it is first fired. */
 function mayBeEvent(value: Value): boolean {
@@ -56,12 +59,9 @@ export function formula<T>(
     if (fired !== undefined && track(fired) === NoValue) return NoValue;
     if (madeByRun.length > 0) disposeAll(madeByRun);
     const owner = swapOwner(madeByRun);
-    const { inFormula } = state;
-    state.inFormula = true;
     try {
       return attempt(body);
     } finally {
-      state.inFormula = inFormula;
       swapOwner(owner);
     }
   }
@@ -100,5 +100,5 @@ export function formula<T>(
  */
 export function subformula(body: (reader: FormulaReader) => unknown, ...events: Value[]): Untyped {
   checkFunction(body, "subformula");
-  return state.inFormula ? READER.get(body(READER)) : formula(body, ...events);
+  return isInsideFormula() ? READER.get(body(READER)) : formula(body, ...events);
 }

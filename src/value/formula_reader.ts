@@ -42,11 +42,16 @@ export interface FormulaReader {
 /** Thrown to leave a formula at a missing operand. One instance, since a stack would be wasted. */
 const STOP = new Error("The formula stops here because an operand is missing.");
 
-/** Whether the innermost {@linkcode attempt} has met a missing operand. No `catch` can undo that. */
-const state = { isStopped: false };
+const [OUTSIDE, GOING, STOPPED] = [0, 1, 2];
+
+/** How the innermost {@linkcode attempt} stands. Once it has stopped, no `catch` can undo that. */
+const state = { attempt: OUTSIDE };
 
 function stop(): never {
-  state.isStopped = true;
+  if (state.attempt === OUTSIDE) {
+    throw new Error("A reader works only while its formula is running.");
+  }
+  state.attempt = STOPPED;
   throw STOP;
 }
 
@@ -129,17 +134,22 @@ function contents(operand: unknown): unknown {
 /** The one reader. It works only while a formula is running. */
 export const READER: FormulaReader = { get, need, number, reading, plus, compare, maybe, contents };
 
+/** Whether the running code was called by a formula's body. */
+export function isInsideFormula(): boolean {
+  return state.attempt !== OUTSIDE;
+}
+
 /** Runs `body`, and gives the content of its result, or `NoValue` if it met a missing operand. */
 export function attempt(body: (reader: FormulaReader) => unknown): unknown {
-  const outer = state.isStopped;
-  state.isStopped = false;
+  const outer = state.attempt;
+  state.attempt = GOING;
   try {
     const content = get(body(READER));
-    return state.isStopped ? MISSING : content;
+    return state.attempt === STOPPED ? MISSING : content;
   } catch (thrown) {
-    if (state.isStopped) return MISSING;
+    if (state.attempt === STOPPED) return MISSING;
     throw thrown;
   } finally {
-    state.isStopped = outer;
+    state.attempt = outer;
   }
 }
