@@ -11,7 +11,6 @@ export const API_HELP_FILE = "api_help.json";
 /** The lines of help for each of the library's functions, classes and constants, by name. */
 export type ApiHelp = Record<string, string[]>;
 
-const MOST_SIGNATURES = 3;
 const RE_EXPORT = /^export (?:\*|\{([^}]*)\}) from "(.+)";$/gm;
 const DECLARATION = /^export (?:async )?(function|const|class) ([\w$]+)/gm;
 /** A `{` after one of these opens a type, and not a body. */
@@ -63,11 +62,12 @@ function declaredIn(source: string): ApiHelp {
     const all = matches.map(({ index, 0: head, 1: keyword }) =>
       signatureIn(source.slice(index + head.length - name.length - (keyword === "class" ? 6 : 0)))
     );
-    const signatures = all.filter(({ hasBody }) => !hasBody || all.length === 1)
-      .slice(-MOST_SIGNATURES).flatMap(({ signature }) => signature.split("\n"));
+    // The shortest overload is the plainest. The others say the same for some options or topics.
+    const [shortest] = all.filter(({ hasBody }) => !hasBody || all.length === 1)
+      .map(({ signature }) => signature).sort((a, b) => a.length - b.length);
     const { summary, params, example } = partsOf(commentAtEnd(source.slice(0, matches[0].index)));
     const indented = (lines: string[]): string[] => lines.map((line) => line && `  ${line}`);
-    help[name] = [signatures, summary, indented(params), indented(example)]
+    help[name] = [shortest.split("\n"), summary, indented(params), indented(example)]
       .filter((lines) => lines.length > 0).flatMap((lines, i) => i > 0 ? ["", ...lines] : lines);
   }
   return help;

@@ -236,8 +236,9 @@ export function formulaText(root: Syntax, operands: FormulaOperands): string {
       ? `(${operands.once(target)})`
       : operands.once(target);
     const args = node.arguments.map((arg) => {
-      const isWrittenOut = core(arg).type === "Literal";
-      return item(arg, isMath ? [...NUMBERS, "untyped"] : isWrittenOut ? CONTENTS : ["untyped"]);
+      // `Math` is arithmetic too, and would take null for 0.
+      if (isMath && arg.type !== "SpreadElement") return fit(piece(arg), NUMBERS, "need");
+      return item(arg, core(arg).type === "Literal" ? CONTENTS : ["untyped"]);
     }).join(", ");
     const mayBeAbsent = node.type === "CallExpression" &&
       (node.optional || (!isMethod && followsOptional(node)));

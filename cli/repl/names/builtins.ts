@@ -2,6 +2,7 @@
 
 import * as api from "../../../mod.ts";
 import { swapDefaultClient } from "../../../src/qth/default_client.ts";
+import { absolute } from "../../../src/storage/paths.ts";
 import { handle } from "../../../src/value/scope.ts";
 import { currentBuilder } from "../language/mode.ts";
 import { apiNames } from "../language/receivers.ts";
@@ -28,6 +29,11 @@ export const LIBRARY: Readonly<Record<string, unknown>> = Object.freeze({
   },
   /** The REPL itself is what runs for ever. */
   runForever: () => Promise.resolve(),
+  /** Lines come and go here, and the file may be in use by the real script. `.save` keeps the call. */
+  keepState(path: string | URL): void {
+    absolute(path, "keepState");
+    currentBuilder()?.lasts();
+  },
   onError(handler: (error: Error) => void): () => void {
     const restore = api.onError(handler);
     currentBuilder()?.lasts(restore);

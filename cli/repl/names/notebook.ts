@@ -102,6 +102,9 @@ export class Notebook {
     if (runsForever) {
       notes.push("Everything here is running already; runForever() has no more to do.");
     }
+    if (statements.some(({ readsNow }) => readsNow.has("keepState"))) {
+      notes.push("The REPL keeps no state; keepState() takes effect in a saved script.");
+    }
     this.#commit(draft);
     return {
       outcomes: [...entered].map(([definition, run]) => ({

@@ -105,7 +105,10 @@ function typeImports(
  * @throws {Error} If a definition cannot be written as a script.
  */
 export function scriptOf({ table, types }: Notebook, path: string): string {
-  const all = table.inOrder(table.runs.keys());
+  // `keepState` must be a script's first call, wherever it was entered.
+  const keepers = table.runs.keys().filter(({ statement }) => statement.readsNow.has("keepState"));
+  const first = table.inOrder(table.upstream(keepers));
+  const all = [...new Set([...first, ...table.inOrder(table.runs.keys())])];
   const definitions = all.filter(({ statement }) => !libraryImport(statement));
   const resolve = (user: Definition, name: string): Definition | undefined => {
     const found = table.resolve(user, name);

@@ -163,7 +163,8 @@ export function expressions(names: string[]): fc.Arbitrary<Expression> {
           of(
             `${f}(${a.text}, ${b.text})`,
             [a, b],
-            (c) => js(`${f}(x, y)`)(a.evaluate(c), b.evaluate(c)),
+            (c) =>
+              js(`${f}(x, y)`)(...[a, b].map((x) => f[0] === "M" ? known(x, c) : x.evaluate(c))),
           )
         ),
         // Each of these changes a literal, which must be a new one on every run.

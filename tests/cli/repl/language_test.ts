@@ -79,9 +79,9 @@ Deno.test("null is missing in arithmetic, ordering and member access, and nowher
   await using repl = await openRepl();
   await repl.enter(
     'n = getProperty("n")',
-    "r = [n + 1, n < 18, -n, n.x, n === null, !n, `${n}`, n ?? 5, n?.x, String(n)]",
+    "r = [n + 1, n < 18, -n, n.x, Math.round(n), n === null, !n, `${n}`, n ?? 5, n?.x, String(n)]",
   );
-  const missing = [NoValue, NoValue, NoValue, NoValue];
+  const missing = Array(5).fill(NoValue);
   assert.deepEqual(repl.content("r"), [...missing, true, true, "null", 5, undefined, "null"]);
 });
 

@@ -318,6 +318,19 @@ Deno.test("a script that the first release saved runs, and loads, as it did", as
   assert.deepEqual(await inRepl(old), wanted);
 });
 
+Deno.test("keepState opens no file in the REPL, and is saved as the first call", async () => {
+  using folder = tempFolder();
+  await using repl = await openRepl();
+  await repl.enter('w = window(getProperty("t"), 2)', `file = ${JSON.stringify(folder.at("s"))}`);
+  assert.match(await repl.enter("keepState(file)"), /keeps no state/);
+  assert.deepEqual([...Deno.readDirSync(folder.path)], []);
+  await repl.enter(`.save ${folder.at("x.ts")}`);
+  assert.match(
+    Deno.readTextFileSync(folder.at("x.ts")),
+    /\n\nconst file = .*\nkeepState\(file\);\nconst w = /,
+  );
+});
+
 Deno.test(".save replaces only what it wrote itself, unless forced", async () => {
   using folder = tempFolder({ "mine.ts": "// Precious.\n" });
   await using repl = await openRepl();
