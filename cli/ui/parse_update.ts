@@ -30,6 +30,7 @@ const node = v.object({
   text,
   state: v.picklist(["known", "unknown", "event"]),
   changedAt: v.optional(time),
+  hasTimer: v.optional(v.boolean()),
   dueAt: v.optional(time),
   fault: v.optional(text),
   sparkline: v.optional(

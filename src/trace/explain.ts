@@ -65,8 +65,9 @@ function behind(mark: Mark): Mark[] {
 }
 
 /** Whether a mark is where something entered the graph. A constant is not. */
-function isSource({ subject, trigger, cause }: Mark): boolean {
-  return subject?.role === "reads" || (trigger !== "start" && trigger !== "input" && !cause);
+function isSource({ subject, trigger, cause, others }: Mark): boolean {
+  if (subject?.role === "reads") return true;
+  return trigger === "start" ? subject!.hasTimer && others.length === 0 : cause === undefined;
 }
 
 /**

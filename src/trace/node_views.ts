@@ -115,7 +115,7 @@ export class NodeViews {
 
   viewOf(node: Node): NodeView {
     const { causes, clock } = this;
-    const { id, role, name, kind, line, code } = causes.subjectOf(node);
+    const { id, role, name, kind, line, code, hasTimer } = causes.subjectOf(node);
     const { sparkline } = this.#pastOf(node);
     const left = dueOf(node) - clock.monotonic();
     return {
@@ -127,6 +127,7 @@ export class NodeViews {
       code,
       inputs: this.inputsOf(node).slice(0, MAX_INPUTS).map((input) => causes.historyOf(input).id),
       ...this.#readingOf(node),
+      hasTimer,
       dueAt: Math.abs(left) < 1e15 ? clock.wall() + left : undefined,
       fault: causes.historyOf(node).fault?.text,
       sparkline: sparkline.highs.some((level) => level !== null) ? sparkline : undefined,

@@ -15,6 +15,7 @@ export interface Subject {
   readonly name: string | undefined;
   /** Whether it takes one field of its messages, which is then part of its name. */
   readonly isField: boolean;
+  readonly hasTimer: boolean;
   /** `file:line`, and the code there. */
   readonly line: string | undefined;
   readonly code: string | undefined;
@@ -87,6 +88,7 @@ export function describer(
       id,
       role: reads !== undefined ? "reads" : feeds !== undefined ? "writes" : "computes",
       kind: clip(`${kindOf(node)} ${constantOperands(node).join(", ")}`.trim(), 60),
+      hasTimer: node.notes?.due !== undefined,
       isField: field !== "",
       name: name && clip(name, 200),
       line,

@@ -40,7 +40,8 @@ export interface NodeView {
   readonly text: string;
   readonly state: "known" | "unknown" | "event";
   readonly changedAt?: number;
-  /** When its timer runs out. */
+  readonly hasTimer?: boolean;
+  /** When its timer runs out, if it is running. */
   readonly dueAt?: number;
   /** What it threw, if it has not run well since. */
   readonly fault?: string;

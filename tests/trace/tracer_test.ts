@@ -160,6 +160,16 @@ Deno.test("start-up, schedules, deletions and callbacks are named as causes", as
   ]);
 });
 
+Deno.test("a schedule that decided a publish is named, though it has never changed", async () => {
+  await using house = tracedHouse();
+  q.sendEvent("out", q.when(q.watchEvent("in"), q.between("22:00", "06:00").not()));
+  await house.sendEvent("in", 1);
+  assert.deepEqual(house.traces()[0].slice(3), [
+    "    with not = true",
+    "      from between = false",
+  ]);
+});
+
 Deno.test("a command is traced to the field that it came from, and so is its repeat", async () => {
   await using house = tracedHouse();
   const reported = q.getField("lamp", "state");

@@ -12,12 +12,13 @@ function textWidth(text, font) {
   return ruler.measureText(text).width;
 }
 
-export function boxWidth({ name, kind, role }) {
+export function boxWidth({ name, kind, role, hasTimer }) {
   const isFormula = role === "computes";
   const width = textWidth(name ?? kind, "600 13px") +
     (isFormula && name ? textWidth(` ${kind}`, "12px") : 0);
+  const least = hasTimer ? 148 : isFormula ? 88 : 136;
   return Math.min(
-    Math.max(Math.ceil(width) + 22, isFormula ? name ? 124 : 88 : 136),
+    Math.max(Math.ceil(width) + 22, least),
     280,
   );
 }
