@@ -31,7 +31,11 @@ const REQUESTS_AT_ONCE = 1000;
 const RECEIVE_MAXIMUM = 0xffff;
 /** How often a round trip is tried again, in case the broker has dropped its answer. */
 const ROUND_TRIP_RETRY = 500;
+/** How many prompts in a row may bring nothing but their own answers. */
+const PROMPTS = 2;
 const DISCONNECT_WITH_WILL = 4;
+/** Every broker answers an UNSUBSCRIBE, whatever its access list, and this one changes nothing. */
+const NO_OP: Packet = { cmd: "unsubscribe", unsubscriptions: ["round-trip/of/qth-yarp"] };
 
 /** What the broker publishes if the link breaks. */
 export interface Will {
@@ -90,6 +94,9 @@ export class MqttLink {
   /** The lowest QoS that the broker has granted in place of a higher one, or else 2. */
   grantedQos: QoS = 2;
 
+  /** Whether the owner is waiting for messages that the broker has probably written already. */
+  isImpatient: () => boolean = () => false;
+
   readonly #client: MqttClient;
   readonly #closed = Promise.withResolvers<void>();
   readonly #ending = new AbortController();
@@ -99,6 +106,7 @@ export class MqttLink {
   readonly #unsent: (() => void)[] = [];
   readonly #timers = new Set<ReturnType<typeof setTimeout>>();
   #over = false;
+  #promptsLeft = 0;
   #publishId = 0;
   #requestId = LAST_PUBLISH_ID;
 
@@ -151,7 +159,7 @@ export class MqttLink {
       this.fail({});
     });
     forgiveLatePings(client, () => this.fail({ error: new Error("it stopped answering") }));
-    batchAnswers(client);
+    batchAnswers(client, () => this.#prompt());
   }
 
   /** Aborted once the link has ended. */
@@ -231,15 +239,11 @@ export class MqttLink {
     for (const id of [...this.#requests.keys()]) this.#answered(id, []);
   }
 
-  /**
-   * Resolves when the broker has answered a request, and so all that it had sent by then is in.
-   * Every broker answers an UNSUBSCRIBE, whatever its access list, and this one changes nothing.
-   */
+  /** Resolves when the broker has answered a request, and so all that it had sent by then is in. */
   async roundTrip(): Promise<void> {
     const answer = Promise.withResolvers<unknown>();
-    const packet: Packet = { cmd: "unsubscribe", unsubscriptions: ["round-trip/of/qth-yarp"] };
     const ids: number[] = [];
-    do ids.push(this.#ask(packet, answer.resolve)); while (
+    do ids.push(this.#ask(NO_OP, answer.resolve)); while (
       !await this.waitFor(answer.promise, ROUND_TRIP_RETRY)
     );
     for (const id of ids) this.#answered(id, []);
@@ -297,6 +301,16 @@ export class MqttLink {
     this.destroy();
   }
 
+  /**
+   * A broker that leaves Nagle's algorithm on, as Mosquitto does by default, holds back a packet
+   * until TCP has acknowledged the one before. That takes 40 ms, unless we write something.
+   */
+  #prompt(): void {
+    if (this.#promptsLeft === 0 || !(this.#requests.size > 0 || this.isImpatient())) return;
+    this.#promptsLeft--;
+    this.#requests.delete(this.#ask(NO_OP, () => {}));
+  }
+
   #stop(): void {
     this.#over = true;
     this.#timers.forEach(clearTimeout);
@@ -322,6 +336,7 @@ export class MqttLink {
 
   #receive(packet: Packet): void {
     if (this.#over) return;
+    if (packet.cmd !== "unsuback") this.#promptsLeft = PROMPTS;
     if (packet.cmd === "suback" || packet.cmd === "unsuback") {
       return this.#answered(packet.messageId!, packet.granted as number[] ?? []);
     }

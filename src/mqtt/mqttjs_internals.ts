@@ -36,13 +36,19 @@ export function stopTimers(client: MqttClient): void {
   client.emit("close");
 }
 
-/** MQTT.js handles one packet a tick. This makes one write of all that one read gives rise to. */
-export function batchAnswers(client: MqttClient): void {
+/**
+ * MQTT.js handles one packet a tick. This makes one write of all that one read gives rise to, and
+ * calls `unanswered` if that is nothing.
+ */
+export function batchAnswers(client: MqttClient, unanswered: () => void): void {
   const { stream } = client;
   let received = 0;
   let handled = 0;
   const uncorkWhenIdle = (): void => {
-    if (handled === received) return stream.uncork();
+    if (handled === received) {
+      if (stream.writableLength === 0) unanswered();
+      return stream.uncork();
+    }
     handled = received;
     process.nextTick(uncorkWhenIdle);
   };

@@ -34,9 +34,8 @@ export class PacketSequence {
   /** How many ids lie between the last one taken and this packet's. */
   gapBefore({ qos, messageId }: Pick<IPublishPacket, "qos" | "messageId">): number {
     if (qos === 0 || !this.isTelling || this.#isBehind(messageId!)) return 0;
-    const gap = this.#distanceTo(messageId!) - 1;
     // NATS starts again at 1 whenever it has nothing in flight.
-    return messageId === 1 && gap > MAX_BEHIND ? 0 : gap;
+    return messageId === 1 ? 0 : this.#distanceTo(messageId!) - 1;
   }
 
   /** Moves on to this packet, past any gap. Returns false for one that had been skipped over. */

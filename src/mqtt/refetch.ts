@@ -54,7 +54,7 @@ class Reader {
   async start(candidates: string[]): Promise<void> {
     await this.#connect();
     for (const name of candidates) {
-      const replay = new Replay(this.link!, { marker: { name, qos: 1 }, markerWorks: () => false });
+      const replay = new Replay(this.link!, { marker: { name, qos: 1 }, isTentative: true });
       this.#onMessage = (packet) => {
         if (packet.retain) this.#markerIsQueued = packet.qos > 0;
         replay.hear(packet);

@@ -27,8 +27,8 @@ const DEFAULT_QUEUE = 1000;
 export interface ReplayOptions {
   /** The filter to end each SUBSCRIBE with. */
   readonly marker?: FilterRequest;
-  /** Whether the marker is known to be readable, asked when it is late. Default: yes. */
-  markerWorks?(): boolean;
+  /** The marker may not be retained at all, so it is not waited for long. */
+  readonly isTentative?: boolean;
   /** The copies of the marker that other filters bring will not be heard. */
   readonly copiesUnheard?: boolean;
 }
@@ -101,7 +101,7 @@ export class Replay {
    * be taken for whole.
    */
   async ended(): Promise<boolean> {
-    const { link, options } = this;
+    const { link } = this;
     for (let triedAt; !this.#isMarked;) {
       const left = this.#lastProgress + this.#silence - performance.now();
       if (left > 0 || (this.#unanswered > 0 && !this.isHeavy)) {
@@ -114,7 +114,7 @@ export class Replay {
       } else if (this.#unanswered > 0) {
         link.forgetRequests();
         return false;
-      } else return !(options.marker && this.#markerWorks) && this.count < DEFAULT_QUEUE;
+      } else return !this.#reliesOnMarker && this.count < DEFAULT_QUEUE;
     }
     return true;
   }
@@ -123,12 +123,12 @@ export class Replay {
     return this.hasMarker && this.#markersDue <= 0 && this.#unanswered === 0;
   }
 
-  get #markerWorks(): boolean {
-    return this.options.markerWorks?.() ?? true;
+  get #reliesOnMarker(): boolean {
+    return this.hasMarker && !this.options.isTentative;
   }
 
   get #silence(): number {
-    if (this.options.marker && this.#markerWorks) return this.isHeavy ? SILENCE : SILENCE_IF_LATE;
+    if (this.#reliesOnMarker) return this.isHeavy ? SILENCE : SILENCE_IF_LATE;
     return performance.now() - this.#lastTraffic < SILENCE ? SILENCE_IF_BUSY : SILENCE;
   }
 }

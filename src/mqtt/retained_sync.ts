@@ -56,7 +56,9 @@ export class RetainedSync {
     readonly topic: SyncTopic,
     private readonly memory: SyncMemory,
     private readonly listener: SyncListener,
-  ) {}
+  ) {
+    link.isImpatient = () => this.isReplaying || topic.awaitsEcho;
+  }
 
   get isReplaying(): boolean {
     return this.#inProgress.size > 0;
@@ -64,9 +66,7 @@ export class RetainedSync {
 
   /** Resolves, once they may be subscribed to, to the replay through which to do so. */
   async begin(filters: Filter[]): Promise<Replay> {
-    const { link, topic } = this;
-    const marker = this.#retains ? await topic.hold() : void await topic.subscribe();
-    const replay = new Replay(link, { marker, markerWorks: () => topic.works });
+    const replay = new Replay(this.link, { marker: await this.topic.hold() });
     this.#inProgress.set(replay, filters);
     return replay;
   }
@@ -75,17 +75,16 @@ export class RetainedSync {
   async end(replay: Replay): Promise<void> {
     const { link, topic } = this;
     const filters = this.#inProgress.get(replay)!;
-    if (!this.#retains) return void this.#inProgress.delete(replay);
     // A marker that waited in the broker's queue says nothing of messages that had no place there.
     const isMixed = (): boolean =>
       link.version === 4 && replay.queuedCount >= LEGACY_WINDOW &&
       replay.count - replay.queuedCount >= LEGACY_WINDOW * 25;
-    if (!await replay.ended() || isMixed()) this.#overflowed(filters);
+    const retains = link.offers.retainAvailable !== false;
+    if (retains && (!await replay.ended() || isMixed())) this.#overflowed(filters);
     else if (filters.some(({ pattern }) => hasWildcard(pattern))) {
       this.#replaysToWildcards ??= await topic.replaysToWildcards();
     }
     this.#inProgress.delete(replay);
-    topic.giveUpUnlessWorking();
     topic.release();
   }
 
@@ -119,10 +118,6 @@ export class RetainedSync {
     if (!retain || topic.startsWith(SYNC_PREFIX)) return;
     this.memory.retainedTopic = topic;
     if (!this.#replaysToWildcards && !isExact()) this.#replaysToWildcards = true;
-  }
-
-  get #retains(): boolean {
-    return this.link.offers.retainAvailable !== false;
   }
 
   #overflowed(filters: Filter[]): void {

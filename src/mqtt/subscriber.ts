@@ -144,8 +144,7 @@ export class Subscriber {
     }
     if (filters.length === 0) {
       await this.#unsubscribe(link);
-      // Under 3.1.1, nothing may be published before the broker has shown its highest QoS.
-      if (link.version === 4) await sync.topic.subscribe();
+      await sync.topic.learnQos();
       if (this.#link === link) this.listener.subscribed(count);
       return;
     }

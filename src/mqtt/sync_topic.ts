@@ -7,8 +7,12 @@ import type { QoS } from "./transport.ts";
 /** The client's id follows. No subscriber is shown these topics. */
 export const SYNC_PREFIX = "meta/sync/";
 
+/** How many milliseconds a broker that replays at once may take over it. */
+const SOON = 50;
 /** How many milliseconds are given to a message that the broker has accepted, to come back. */
 const ECHO_PATIENCE = 250;
+/** The same for the marker, which a broker may have to look up in a database. */
+const MARKER_PATIENCE = 5000;
 /** The seconds for which an MQTT 5 broker keeps the marker of a client that dies holding it. */
 const MARKER_LIFETIME = 300;
 
@@ -27,12 +31,16 @@ export class SyncTopic {
   works = false;
   /** How many of its messages the broker has yet to answer. */
   unanswered = 0;
-  #subscribed: Promise<void> | undefined;
+  #qosLearnt: Promise<unknown> | undefined;
+  #started: Promise<void> | undefined;
+  #replaysMarker = false;
   #lastNumber = 0;
   /** Who waits for each echo, by its payload. */
   readonly #echoes = new Map<string, () => void>();
   #holders = 0;
-  #retained: Promise<unknown> | undefined;
+  /** Resolves when the marker that is being held is in place. */
+  #ready: Promise<unknown> | undefined;
+  #isRetained = false;
   #onMarker: (() => void) | undefined;
 
   constructor(
@@ -44,23 +52,24 @@ export class SyncTopic {
     this.name = SYNC_PREFIX + link.request.clientId;
   }
 
-  /** Subscribes to it, once. Under 3.1.1 the answer is how the broker's highest QoS is learnt. */
-  subscribe(): Promise<void> {
-    return this.#subscribed ??= (async () => {
-      if (!this.allowed) return;
-      const [code] = await this.link.subscribe([this.#filter]);
-      if (code >= 0x80) this.allowed = false;
-    })();
+  get awaitsEcho(): boolean {
+    return this.#echoes.size > 0;
   }
 
-  /** Has a marker retained until `release`. Resolves to its filter, unless it was refused. */
+  /** Under 3.1.1, has the broker show its highest QoS, in what it grants to a subscription. */
+  learnQos(): Promise<unknown> | undefined {
+    if (this.link.version === 5 || !this.allowed) return undefined;
+    return this.#qosLearnt ??= this.link.subscribe([{ ...this.#filter, name: `${this.name}/qos` }]);
+  }
+
+  /** Has a marker retained until `release`. Resolves to its filter, if the broker replays it. */
   async hold(): Promise<FilterRequest | undefined> {
     if (this.#holders++ === 0 && this.allowed) {
-      const subscribed = this.subscribe();
-      this.#retained = Promise.all([subscribed, this.#echo(true, false)]);
+      if (this.#started === undefined) this.#ready = this.#started = this.#start();
+      else if (this.#replaysMarker) this.#ready = this.#echo(true, false);
     }
-    await this.#retained;
-    return this.allowed ? this.#filter : undefined;
+    await this.#ready;
+    return this.allowed && this.#replaysMarker ? this.#filter : undefined;
   }
 
   release(): void {
@@ -71,11 +80,6 @@ export class SyncTopic {
   close(): void {
     this.#deleteMarker();
     this.allowed = false;
-  }
-
-  /** Nothing has come back although it should have, so later replays need not wait for it. */
-  giveUpUnlessWorking(): void {
-    if (!this.works) this.close();
   }
 
   /** Resolves when what the client has published so far has been through the broker. */
@@ -94,7 +98,7 @@ export class SyncTopic {
    * asked for both ways, and should come twice. It must be held, with no replay in progress.
    */
   async replaysToWildcards(): Promise<boolean> {
-    if (!this.allowed || !this.works) return true;
+    if (!this.allowed || !this.#replaysMarker) return true;
     const { link } = this;
     const wild = this.name.replace(/^[^/]+/, "+");
     const copies = [Promise.withResolvers<void>(), Promise.withResolvers<void>()];
@@ -102,10 +106,10 @@ export class SyncTopic {
     this.#onMarker = () => copies[count++]?.resolve();
     const [code] = await link.subscribe([{ name: wild, qos: 0 }, this.#filter]);
     if (code < 0x80) {
-      await link.waitFor(copies[0].promise, 20 * ECHO_PATIENCE);
+      await link.waitFor(copies[0].promise, MARKER_PATIENCE);
       if (!await link.waitFor(copies[1].promise, ECHO_PATIENCE)) await link.roundTrip();
       link.unsubscribe([wild]);
-    } else await link.waitFor(copies[0].promise, ECHO_PATIENCE);
+    } else await link.waitFor(copies[0].promise, MARKER_PATIENCE);
     this.#onMarker = undefined;
     return count !== 1 || code >= 0x80;
   }
@@ -121,9 +125,31 @@ export class SyncTopic {
     return { name: this.name, qos: this.publisher.qos() };
   }
 
+  /**
+   * Sets the marker, subscribes, and waits for the copy that this brings. In the other order, a
+   * broker that replays late might or might not send one, and it would be taken for a later marker.
+   */
+  async #start(): Promise<void> {
+    const { link } = this;
+    await this.learnQos();
+    if (link.offers.retainAvailable !== false) await this.#publish("0", true, false);
+    if (this.publisher.qos() === 0) await link.roundTrip();
+    if (!this.allowed) return;
+    const copy = new Promise<void>((resolve) => this.#onMarker = resolve);
+    const [code] = await link.subscribe([this.#filter]);
+    if (code >= 0x80) return this.close();
+    if (!this.#isRetained) return;
+    // A live message tells a broker that is slow to replay from one that hides the topic.
+    await Promise.race([
+      copy,
+      link.waitFor(copy, SOON).then((came) => came || this.#echo(false, false)),
+    ]);
+    if (!this.works) return this.close();
+    this.#replaysMarker = await link.waitFor(copy, MARKER_PATIENCE);
+  }
+
   #deleteMarker(): void {
-    if (this.#retained) this.#publish("", true, false);
-    this.#retained = undefined;
+    if (this.#isRetained) this.#publish("", true, false);
   }
 
   /** Resolves to whether the message came back. Some brokers acknowledge before they act. */
@@ -143,6 +169,7 @@ export class SyncTopic {
     const payload = new TextEncoder().encode(text);
     const qos = this.publisher.qos() === 0 ? 0 : 1;
     const lifetime = retain && text ? MARKER_LIFETIME : undefined;
+    if (retain) this.#isRetained = text !== "";
     this.unanswered++;
     try {
       await this.publisher.publish({ topic: this.name, payload, retain, qos, lifetime }, inTurn);

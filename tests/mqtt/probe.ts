@@ -7,6 +7,7 @@ import type {
   Outgoing,
   PublishError,
   Session,
+  Shortfall,
   Subscription,
 } from "../../src/mqtt/transport.ts";
 import { until } from "../support/until.ts";
@@ -28,6 +29,8 @@ export function probe(options: ConnectionOptions, session: Partial<Session> = {}
   const heard: Heard[] = [];
   const statuses: Status[] = [];
   const refusals = new Map<number, string>();
+  const shortfalls = new Map<number, Shortfall>();
+  const drops: string[] = [];
   /** For each subscription, how many messages had been heard at its latest `synced`. */
   const syncedAt = new Map<number, number>();
   let online = false;
@@ -45,12 +48,16 @@ export function probe(options: ConnectionOptions, session: Partial<Session> = {}
     },
     synced: (ids) => ids.forEach((id) => syncedAt.set(id, heard.length)),
     refused: (id, reason) => refusals.set(id, reason),
+    incomplete: (id, shortfall) => shortfalls.set(id, shortfall),
+    dropped: (text) => drops.push(text),
   });
   const self = {
     transport,
     heard,
     statuses,
     refusals,
+    shortfalls,
+    drops,
     syncedAt,
     /** The cause of each status so far, or "connected". */
     states: () => statuses.map((status) => status.connected ? "connected" : status.cause),
@@ -69,8 +76,9 @@ export function probe(options: ConnectionOptions, session: Partial<Session> = {}
       transport.subscribe(++lastId, { filter, qos: 2, ...more });
       return lastId;
     },
-    /** Waits until a subscription is synced or refused. */
-    settled: (id: number) => until(() => syncedAt.has(id) || refusals.has(id), `sync of ${id}`),
+    /** Waits until a subscription is synced, incomplete or refused. */
+    settled: (id: number) =>
+      until(() => syncedAt.has(id) || refusals.has(id) || shortfalls.has(id), `sync of ${id}`),
     async watch(filter: string, more?: Partial<Subscription>): Promise<number> {
       const id = self.subscribe(filter, more);
       await self.settled(id);

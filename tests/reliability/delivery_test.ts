@@ -17,7 +17,7 @@ const whenCut = (action: string) =>
    let done = false;`;
 
 guarantee("5,000 events of one loop all arrive, once each and in order", async (rig) => {
-  const broker = rig.use(await startMosquitto());
+  const broker = rig.use(await startMosquitto("max_queued_messages 0")); // For a slow witness.
   const witness = rig.use(await broker.watch("out"));
   const script = await rig.run(
     `const event = new Value();

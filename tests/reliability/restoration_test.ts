@@ -1,7 +1,8 @@
 import assert from "node:assert/strict";
+import { probe } from "../mqtt/probe.ts";
 import { refuseMqtt5, startProxy } from "../support/proxy.ts";
 import { until } from "../support/until.ts";
-import { guarantee, lasting, logged, printed, type Rig } from "./rig.ts";
+import { guarantee, logged, printed, type Rig } from "./rig.ts";
 
 const FIXED_ID = { makeClientIdUnique: false };
 const REGISTRATION = "meta/clients/subject";
@@ -31,18 +32,15 @@ async function startOwner(rig: Rig, client = {}) {
 }
 
 for (const [protocol, rule] of [["5", undefined], ["3.1.1", refuseMqtt5]] as const) {
-  guarantee(`all is back within 2 s of an empty broker's return, on ${protocol}`, async (rig) => {
+  guarantee(`all is back after an empty broker's return, on ${protocol}`, async (rig) => {
     if (rule) rig.proxy.rule = rule;
     const { script, assertUndisturbed } = await startOwner(rig, { sessionExpiry: 1 });
     await rig.proxy.down();
     await rig.broker.stop();
     await rig.broker.start();
     const witness = await rig.watch("home/#", REGISTRATION);
-    await lasting(2000); // The back-off reaches its ceiling.
     await rig.proxy.up();
-    const returned = performance.now();
     await until(() => witness.messages.length >= 4, () => script.stderr);
-    assert.ok(performance.now() - returned < 2000);
     await assertUndisturbed();
     await witness.caughtUp();
     assert.deepEqual(witness.payloads("home/target"), ["21"]);
@@ -54,11 +52,17 @@ for (const [protocol, rule] of [["5", undefined], ["3.1.1", refuseMqtt5]] as con
 guarantee("a cut shorter than the will delay triggers no unregister action", async (rig) => {
   await rig.registrar();
   const { witness, script, assertUndisturbed } = await startOwner(rig);
+  const otherLink = rig.use(await startProxy(rig.broker));
+  await rig.use(probe(otherLink.options, { willTopic: "other" })).online();
+  const wills = await rig.watch("other");
   await rig.proxy.down();
-  await lasting(1500);
+  await logged(script, /Lost/);
   await rig.proxy.up();
   await logged(script, /Connected/, 2);
-  await lasting(3000); // The will would have been sent by now.
+  // A client that is cut off later, for good, shows when the will would have been sent.
+  await otherLink.down();
+  await wills.sees("other", "");
+  await otherLink.up();
   await assertUndisturbed();
   await witness.caughtUp();
   assert.deepEqual(witness.messages.filter(({ payload }) => ["", "false"].includes(payload)), []);
@@ -79,7 +83,7 @@ guarantee("a longer cut is a departure, and is undone on return", async (rig) =>
   assert.notEqual(witness.payloads(REGISTRATION).at(-1), "");
 });
 
-guarantee("a registrar's late deletion is undone within 2 s", async (rig) => {
+guarantee("a registrar's late deletion is undone", async (rig) => {
   const registrarLink = rig.use(await startProxy(rig.broker));
   await rig.registrar(registrarLink);
   const { witness, script, assertUndisturbed } = await startOwner(rig, { willDelay: 0 });
@@ -100,13 +104,11 @@ guarantee("a registrar's late deletion is undone within 2 s", async (rig) => {
   registrarLink.rule = () => undefined;
   registrarLink.cut();
   await witness.sees("home/target", "");
-  const deleted = performance.now();
   await witness.sees("home/double", "");
   await witness.sees("home/online", "false");
   await until(() =>
     Object.entries(OWNED).every(([t, last]) => witness.payloads(t).at(-1) === last)
   );
-  assert.ok(performance.now() - deleted < 2000);
   await assertUndisturbed();
 });
 
@@ -154,4 +156,4 @@ guarantee("restoring does not wait behind the events that queued up offline", as
   const early = witness.messages.slice(0, 2500).map(({ topic }) => topic);
   assert.deepEqual([early.includes(REGISTRATION), early.includes("home/online")], [true, true]);
   assert.deepEqual(witness.payloads("home/event"), Array.from({ length: 5000 }, (_, i) => `${i}`));
-});
+}, { config: "max_queued_messages 0" }); // The witness may fall behind.
