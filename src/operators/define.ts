@@ -32,22 +32,36 @@ const SKIPS = {
 /** The instantaneous form of each continuous one. */
 const twins = new Map<unknown, Form>();
 
+/** What an operator gives when its function throws: `NoValue`, or an error that names the operands. */
+function giveUp(name: string, contents: unknown[], thrown: unknown): NoValue {
+  if (thrown === UNKNOWN) return NoValue;
+  if (!(thrown instanceof Refusal)) throw thrown;
+  const shown = contents.slice(0, 4).map((content) => quote(content, 60));
+  if (contents.length > 4) shown.push("…");
+  throw new Error(`Cannot compute ${name}(${shown.join(", ")}): ${thrown.message}.`);
+}
+
 function guard(
   name: string,
   compute: Compute,
   traits: Traits,
 ): (...contents: unknown[]) => unknown {
   const skips = SKIPS[traits.skips ?? "NoValue"];
-  return (...contents) => {
-    for (let i = 0; i < contents.length; i++) if (skips(contents[i])) return NoValue;
+  const guarded = (...contents: unknown[]): unknown => {
     try {
-      return compute(...contents as never[]);
+      return contents.some(skips) ? NoValue : compute(...contents as never[]);
     } catch (thrown) {
-      if (thrown === UNKNOWN) return NoValue;
-      if (!(thrown instanceof Refusal)) throw thrown;
-      const shown = contents.slice(0, 4).map((content) => quote(content, 60));
-      if (contents.length > 4) shown.push("…");
-      throw new Error(`Cannot compute ${name}(${shown.join(", ")}): ${thrown.message}.`);
+      return giveUp(name, contents, thrown);
+    }
+  };
+  if (traits.operands !== undefined || compute.length !== 2) return guarded;
+  // Most operators have two numbers for operands, and an array to hold them costs more than they do.
+  return (a, b) => {
+    if (typeof a !== "number" || typeof b !== "number") return guarded(a, b);
+    try {
+      return compute(a as never, b as never);
+    } catch (thrown) {
+      return giveUp(name, [a, b], thrown);
     }
   };
 }

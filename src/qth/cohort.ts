@@ -1,38 +1,18 @@
 /** Watchers that start together, and what each of them starts from. */
 
-import type { Incoming, Shortfall } from "../mqtt/transport.ts";
+import type { Incoming } from "../mqtt/transport.ts";
 import { sameBytes } from "./payload.ts";
-import type { Watcher } from "./watcher.ts";
+import { isLeftover, type Watch } from "./watch.ts";
 
-/** A watcher, and what the inbox knows on its behalf. */
-export interface Watch {
-  readonly watcher: Watcher;
-  /** Set until it has started. */
+/** A watch, and the cohort that it is in until it has started. */
+export interface CohortMember extends Watch {
   cohort: Cohort | undefined;
-  refusal?: string;
-  shortfall?: Shortfall;
-  closed: boolean;
-  /** For a property: the latest payload of each topic that exists. */
-  readonly known: Map<string, Uint8Array> | undefined;
-  /**
-   * The topics that the broker has been seen to retain. For an event such a message is a leftover,
-   * and its deletion is no event either.
-   */
-  readonly retained: Set<string>;
-  /** The known topics that the broker has not shown since the reconnect. */
-  unconfirmed?: Set<string>;
-  /** Our own restatements that have not come back yet. */
-  echoes?: Map<string, Uint8Array>;
-  /** Until it has started: retained messages that a live one on their topic overtook. */
-  overtaken?: Map<string, Incoming>;
-  /** The topics of which the broker has been asked whether it retains them. */
-  probed?: Map<string, "asking" | "answered">;
 }
 
 /** A message, and the watchers that are to get it. */
 export interface Addressed {
   readonly message: Incoming;
-  readonly watches: Watch[];
+  readonly watches: CohortMember[];
 }
 
 /**
@@ -40,15 +20,15 @@ export interface Addressed {
  * synchronous code. Their messages are held until all have synced, so none meets a placeholder.
  */
 export class Cohort {
-  readonly members: Set<Watch> = new Set();
-  readonly unsynced: Set<Watch> = new Set();
+  readonly members: Set<CohortMember> = new Set();
+  readonly unsynced: Set<CohortMember> = new Set();
   readonly held: Addressed[] = [];
   /** Its held messages have been let go, though a slow validator may still delay the start. */
   released = false;
   /** What waits for the start; undefined after it. */
   waiting: Set<() => void> | undefined = new Set();
 
-  hold(message: Incoming, watch: Watch): void {
+  hold(message: Incoming, watch: CohortMember): void {
     if (this.held.at(-1)?.message === message) this.held.at(-1)!.watches.push(watch);
     else this.held.push({ message, watches: [watch] });
   }
@@ -57,7 +37,7 @@ export class Cohort {
 /** A cohort's held messages, sorted out. */
 export interface CohortStart {
   /** For each watcher, the payload that each topic starts from. */
-  readonly initial: Map<Watch, Map<string, Uint8Array>>;
+  readonly initial: Map<CohortMember, Map<string, Uint8Array>>;
   /** The changes since then, in the order they came. */
   readonly later: Addressed[];
 }
@@ -70,7 +50,7 @@ export interface CohortStart {
  * of one of those, the state before them cannot be had, and the first of them serves. If it is not,
  * it is older than them all. A topic that is not retained has no initial content.
  */
-function initialAmong(messages: Incoming[], watch: Watch): Incoming | undefined {
+function initialAmong(messages: Incoming[], watch: CohortMember): Incoming | undefined {
   const [first] = messages;
   if (first.retain) {
     const firstLive = messages.findIndex(({ retain }) => !retain);
@@ -85,7 +65,7 @@ function initialAmong(messages: Incoming[], watch: Watch): Incoming | undefined 
 /** Takes a cohort's held messages, and tells initial contents from changes. */
 export function sortOut(cohort: Cohort): CohortStart {
   const held = cohort.held.splice(0);
-  const byTopic = new Map<Watch, Map<string, Incoming[]>>();
+  const byTopic = new Map<CohortMember, Map<string, Incoming[]>>();
   for (const { message, watches } of held) {
     for (const watch of watches) {
       const topics = byTopic.getOrInsertComputed(watch, () => new Map());
@@ -94,13 +74,14 @@ export function sortOut(cohort: Cohort): CohortStart {
   }
 
   const initial: CohortStart["initial"] = new Map();
-  const absorbed = new Map<Watch, Set<Incoming>>();
+  const absorbed = new Map<CohortMember, Set<Incoming>>();
   for (const [watch, topics] of byTopic) {
     const [payloads, used] = [new Map<string, Uint8Array>(), new Set<Incoming>()];
     for (const [topic, messages] of topics) {
       const chosen = initialAmong(messages, watch);
       if (chosen === undefined) continue;
-      payloads.set(topic, chosen.payload);
+      // Kept state may have told of a leftover since the message came.
+      if (!isLeftover(watch, topic, chosen.payload)) payloads.set(topic, chosen.payload);
       for (const message of messages.slice(0, messages.indexOf(chosen) + 1)) used.add(message);
     }
     initial.set(watch, payloads);

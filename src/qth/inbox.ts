@@ -8,9 +8,10 @@ import type { Incoming, Shortfall } from "../mqtt/transport.ts";
 import { batch } from "../value/engine.ts";
 import { keeping } from "../value/memory.ts";
 import { tracing } from "../value/observer.ts";
-import { Cohort, type CohortStart, sortOut, type Watch } from "./cohort.ts";
+import { Cohort, type CohortMember, type CohortStart, sortOut } from "./cohort.ts";
 import { allOf, InOrder } from "./in_order.ts";
 import { NO_BYTES, sameBytes } from "./payload.ts";
+import { isNews, noteRetained, probe } from "./watch.ts";
 import type { Effect, Watcher } from "./watcher.ts";
 
 export type { Cohort, Effect, Watcher };
@@ -21,8 +22,8 @@ export class Inbox {
   readonly order: InOrder = new InOrder();
   /** The cohorts that have not started. */
   readonly starting: Set<Cohort> = new Set();
-  readonly #watches = new Map<number, Watch>();
-  readonly #router = new Router<Watch>();
+  readonly #watches = new Map<number, CohortMember>();
+  readonly #router = new Router<CohortMember>();
   /** The cohort that new watchers join. */
   #open: Cohort | undefined;
   #online = false;
@@ -43,7 +44,7 @@ export class Inbox {
       watcher,
       cohort,
       closed: false,
-      retained: new Set<string>(),
+      retained: new Map(),
       known: watcher.isProperty ? new Map() : undefined,
     };
     cohort.members.add(watch);
@@ -97,10 +98,10 @@ export class Inbox {
   }
 
   receive(message: Incoming, ids: readonly number[]): void {
-    const started: Watch[] = [];
+    const started: CohortMember[] = [];
     for (const id of ids) {
       const watch = this.#watches.get(id);
-      if (watch === undefined || !isNews(message, watch)) continue;
+      if (watch === undefined || !isNews(message, watch, watch.cohort !== undefined)) continue;
       if (watch.cohort === undefined) started.push(watch);
       else watch.cohort.hold(message, watch);
     }
@@ -151,7 +152,7 @@ export class Inbox {
     this.#foreseeInitialWrites(cohort, start, behind);
     for (const watch of cohort.members) watch.cohort = undefined;
 
-    const watches: Watch[] = [];
+    const watches: CohortMember[] = [];
     const effects = [...start.initial].flatMap(([watch, payloads]) =>
       [...payloads].map(([topic, payload]) => {
         watches.push(watch);
@@ -173,7 +174,7 @@ export class Inbox {
   }
 
   /** What a watcher is about to write as its initial value, the rest of its cohort starts from. */
-  #foreseeInitialWrites(cohort: Cohort, { initial }: CohortStart, behind: Set<Watch>): void {
+  #foreseeInitialWrites(cohort: Cohort, { initial }: CohortStart, behind: Set<CohortMember>): void {
     for (const author of cohort.members) {
       if (behind.has(author) || author.refusal !== undefined || author.shortfall) continue;
       const topic = author.watcher.subscription.filter;
@@ -182,14 +183,14 @@ export class Inbox {
       for (const watch of this.#router.match(topic)) {
         if (watch.cohort !== cohort || watch.known === undefined) continue;
         watch.known.set(topic, payload);
-        noteRetained(watch, topic);
+        noteRetained(watch, topic, payload);
         if (watch === author) initial.get(watch)?.delete(topic);
         else initial.getOrInsertComputed(watch, () => new Map()).set(topic, payload);
       }
     }
   }
 
-  #deliver(message: Incoming, watches: Watch[]): void {
+  #deliver(message: Incoming, watches: CohortMember[]): void {
     const { topic, payload } = message;
     const effects = watches.map(({ watcher }) => watcher.prepare(topic, payload, false));
     this.order.add(allOf(effects), (ready) => {
@@ -201,48 +202,7 @@ export class Inbox {
   }
 }
 
-/** Finds out whether a topic that has been heard only live is retained. */
-function probe(watch: Watch, topic: string): void {
-  const { watcher, retained, known } = watch;
-  if (!watcher.askIfRetained || watch.closed || retained.has(topic)) return;
-  if (watch.probed?.has(topic) || !known!.has(topic)) return;
-  const probed = watch.probed ??= new Map();
-  probed.set(topic, "asking");
-  watcher.askIfRetained(topic, (isRetained) => {
-    probed.set(topic, "answered");
-    if (isRetained) noteRetained(watch, topic);
-  });
-}
-
-function noteRetained({ retained, watcher }: Watch, topic: string): void {
-  if (retained.has(topic)) return;
-  retained.add(topic);
-  watcher.foundRetained?.(topic);
-}
-
-/** Notes a message on a watcher's behalf, and returns whether the watcher is to get it. */
-function isNews(message: Incoming, watch: Watch): boolean {
-  const { topic, payload, retain } = message;
-  const { known, watcher } = watch;
-  if (retain) noteRetained(watch, topic);
-  if (known === undefined) {
-    return !retain && !(payload.length === 0 && watch.retained.delete(topic));
-  }
-
-  const isFirstSinceReconnect = watch.unconfirmed?.delete(topic);
-  if (retain && known.has(topic) && !isFirstSinceReconnect) {
-    // The watcher has heard the topic on this connection, so this replay can only be as old or older.
-    if (watch.cohort) (watch.overtaken ??= new Map()).getOrInsert(topic, message);
-    if (watch.cohort || watch.probed?.get(topic) === "asking") return false;
-  }
-  const isEcho = sameBytes(payload, watch.echoes?.get(topic)) && watch.echoes!.delete(topic);
-  if ((retain || isEcho) && sameBytes(payload, known.get(topic))) return false;
-  if (payload.length === 0) known.delete(topic);
-  else if (retain || !watcher.takesAnything || known.has(topic)) known.set(topic, payload);
-  return true;
-}
-
-function apply(watches: Watch[], effects: Effect[]): void {
+function apply(watches: CohortMember[], effects: Effect[]): void {
   const run = (writesValues: boolean): void => {
     for (let i = 0; i < watches.length; i++) {
       if (watches[i].watcher.writesValues === writesValues && !watches[i].closed) effects[i]?.();

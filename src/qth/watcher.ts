@@ -16,15 +16,17 @@ export interface Watcher {
   /**
    * Present if its topics may be a device's, which retains nothing. Such a topic is missing from
    * every replay, so a topic is then taken for deleted only if the broker has been seen to retain it.
-   * This is called once for each topic that is first heard live.
+   * This is called once for each topic that is heard live, and answers with what the broker retains.
    */
-  askIfRetained?(topic: string, answer: (isRetained: boolean) => void): void;
+  askIfRetained?(topic: string, answer: (shown: Uint8Array | undefined) => void): void;
+  /** The retained payloads that are known to be older than their topic's unretained messages. */
+  readonly leftovers?: Map<string, Uint8Array>;
   /** Its effects write Values. Those of one message form one change, before any callback runs. */
   readonly writesValues: boolean;
   /** Decodes a message. `initial` marks a retained value found at start-up. It must not throw. */
   prepare(topic: string, payload: Uint8Array, initial: boolean): Eventually<Effect>;
-  /** The broker has shown, for the first time, that it retains this topic. */
-  foundRetained?(topic: string): void;
+  /** The broker has shown that it retains this topic or, if not `isRetained`, only a leftover. */
+  foundRetained?(topic: string, isRetained: boolean): void;
   /**
    * Asked just before the start: the payload that it will publish once started, in place of whatever
    * is retained. It is not asked if a live message has come, since that is newer.

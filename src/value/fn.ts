@@ -1,19 +1,16 @@
-import { assign, continuousKind, derive } from "./engine.ts";
+import * as engine from "./engine.ts";
+import { derive } from "./engine.ts";
 import { checkFunction } from "./errors.ts";
 import { keeping } from "./memory.ts";
 import { NoValue } from "./no_value.ts";
-import {
-  contentOf,
-  deliveredBy,
-  EVENT,
-  inputsOf,
-  IS_EVENT,
-  isEvent,
-  type Node,
-  SET,
-} from "./node.ts";
-import { fill, fillEach, type Live, shapeOf } from "./shape.ts";
+import * as graph from "./node.ts";
+import { contentOf, deliveredBy, inputsOf, isEvent, type Node } from "./node.ts";
+import { fillEach, type Live, shapeOf } from "./shape.ts";
 import { type Value, wrap } from "./value.ts";
+
+// Local constants, as in engine.ts.
+const { EVENT, IS_EVENT, LAZY, SET } = graph;
+const { assign, continuousKind } = engine;
 
 /** A function that takes Values, or constants, where the wrapped function takes contents. */
 export type Lifted<Args extends unknown[], R> = (
@@ -43,15 +40,22 @@ function update(node: Node, causes: number): void {
   const { f, args, delivery } = node.state as LiveCall;
   if (delivery !== "continuous" && !(causes & (SET | EVENT))) return;
   const read = causes & EVENT ? deliveredBy : contentOf;
-  // Most operators have two operands, and an array to hold them costs more than they do.
-  const result = args.length === 2
-    ? f(fill(args[0], read) as never, fill(args[1], read) as never)
-    : f(...fillEach(args, read) as never[]);
+  const result = f(...fillEach(args, read) as never[]);
   if (delivery === "continuous") assign(node, continuousKind(causes), result);
   else if (delivery === "event" || result !== NoValue) assign(node, EVENT, result);
 }
 
-update.kind = (state: unknown): string => (state as LiveCall).name;
+/** The commonest call by far: continuous, of a Value and then a Value or a constant, as `a.lt(18)`. */
+function updatePair(node: Node, causes: number): void {
+  const { f, args } = node.state as LiveCall;
+  const { source: first, nextInput } = node.inputs!;
+  const second = nextInput?.source;
+  if ((first.flags | (second?.flags ?? 0)) & (EVENT | LAZY)) return update(node, causes);
+  const other = second === undefined ? args[1] : second.content;
+  assign(node, continuousKind(causes), f(first.content as never, other as never));
+}
+
+update.kind = updatePair.kind = (state: unknown): string => (state as LiveCall).name;
 
 /** A Value of `f` called on the contents of `args`. */
 export function liveCall<R>(
@@ -62,7 +66,14 @@ export function liveCall<R>(
 ): Value<R> {
   const { nodes, template } = shapeOf(args);
   const call: LiveCall = { name, f, args: template.members, delivery };
-  const node = derive(nodes, update, call, delivery === "continuous" ? 0 : IS_EVENT);
+  const isPair = delivery === "continuous" && args.length === 2 && nodes.length > 0 &&
+    call.args[0] === nodes[0] && (nodes.length === 1 || call.args[1] === nodes[1]);
+  const node = derive(
+    nodes,
+    isPair ? updatePair : update,
+    call,
+    delivery === "continuous" ? 0 : IS_EVENT,
+  );
   // Over an event, its content is the only trace of the last payload.
   if (delivery === "continuous") keeping.keeper?.adopt(node);
   return wrap(node);
@@ -70,7 +81,8 @@ export function liveCall<R>(
 
 /** Whether the node is a continuous call of `fn` or an operator, one of whose operands is an event. */
 export function isCallOverEvent(node: Node): boolean {
-  return node.update === update && !(node.flags & IS_EVENT) && inputsOf(node).some(isEvent);
+  return node.update?.kind === update.kind && !(node.flags & IS_EVENT) &&
+    inputsOf(node).some(isEvent);
 }
 
 function lift<Args extends unknown[], R>(

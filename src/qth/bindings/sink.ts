@@ -2,6 +2,7 @@
 
 import { ensureValue } from "../../value/aggregates.ts";
 import { listen } from "../../value/engine.ts";
+import { Fault } from "../../value/fault.ts";
 import { onDropped, whenCaughtUp } from "../../value/gate.ts";
 import { keeping } from "../../value/memory.ts";
 import { NoValue } from "../../value/no_value.ts";
@@ -40,7 +41,11 @@ export function send(
     () => schema ? andThen(validate(schema, content), encode) : encode(content),
     (thrown) => {
       tracing.observer?.faulted(node, thrown);
-      core.tally.report(`write ${topic}`, unwritable(topic, thrown));
+      const { message } = unwritable(topic, thrown);
+      core.tally.report(
+        `write ${topic}`,
+        new Fault("unwritable-payload", message, { cause: thrown }),
+      );
     },
   );
   if (encoded !== undefined) tracing.observer?.publishing(node, topic, content, retain);

@@ -33,7 +33,7 @@ export function feed(
   const watcher: Watcher = {
     ...reader,
     subscription: { filter: binding.topic, qos, share: reader.share },
-    askIfRetained: reader.isProperty ? retentionProbe(core) : undefined,
+    ...reader.isProperty && { askIfRetained: retentionProbe(core), leftovers: new Map() },
     writesValues: true,
     prepare(topic, payload, initial) {
       const effect = (content: unknown): Effect => () => {

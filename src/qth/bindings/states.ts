@@ -35,6 +35,8 @@ export interface StateReader {
 interface KeptReading {
   readonly content?: unknown;
   readonly retained?: true;
+  /** In Base64, a retained payload that is older than the content. */
+  readonly leftover?: string;
 }
 
 /** Makes the Value of a binding that reads a state. */
@@ -90,8 +92,9 @@ export function followTopics(binding: Binding, reader: StateReader): Value {
       readings.set(topic, NoValue);
       withdraw();
     },
-    foundRetained(topic) {
-      retained.add(topic);
+    foundRetained(topic, isRetained) {
+      if (isRetained) retained.add(topic);
+      else retained.delete(topic);
       keptReadings.onChange?.(topic);
     },
     initialWrite(isRetained) {
@@ -132,6 +135,8 @@ export function followTopics(binding: Binding, reader: StateReader): Value {
     get(topic): KeptReading | undefined {
       if (!readings.has(topic)) return topic === filter && (hasStarted || awaited) ? {} : undefined;
       const content = readings.get(topic);
+      const leftover = watcher.leftovers!.get(topic)?.toBase64();
+      if (leftover) return { content, leftover };
       return retained.has(topic) ? { content, retained: true } : { content };
     },
     restore(kept) {
@@ -139,6 +144,9 @@ export function followTopics(binding: Binding, reader: StateReader): Value {
       awaited = new Set();
       for (const [topic, reading] of kept as ReadonlyMap<string, KeptReading>) {
         if ("content" in reading) readings.set(topic, reading.content);
+        if (reading.leftover) {
+          watcher.leftovers!.set(topic, Uint8Array.fromBase64(reading.leftover));
+        }
         if (reading.retained) [awaited, retained].forEach((topics) => topics.add(topic));
       }
       placeholder.verdict = readings.size > 0 ? "refuted" : "confirmed";

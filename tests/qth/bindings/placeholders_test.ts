@@ -224,3 +224,32 @@ Deno.test("a reading that was never retained survives a reconnect, and so does i
   assert.deepEqual([qth.sent("out/off"), all.value], [["true"], { iron: true }]);
   assert.deepEqual(later, [1, y.NoValue], "A retained one that was deleted meanwhile is gone.");
 });
+
+Deno.test("a retained message that unretained ones have outdated never comes back", async () => {
+  await using home = y.testHarness();
+  const script = () => (y.keepState("test.state"), y.getField("z/bath", "humidity"));
+  await home.setProperty("z/bath", { humidity: 20 });
+  const before = script();
+  await home.sendEvent("z/bath", { humidity: 22 });
+  await home.cutLink();
+  await home.restoreLink();
+  await home.stop();
+  const after = script();
+  await home.advance(0);
+  assert.deepEqual([before.value, after.value], [22, 22]);
+  await home.cutLink();
+  await home.setProperty("z/bath", { humidity: 25 });
+  await home.restoreLink();
+  assert.equal(after.value, 25);
+});
+
+Deno.test("a retained property that goes back to its first value during a cut is seen to", async () => {
+  await using home = y.testHarness();
+  await home.setProperty("door", false);
+  const door = y.getProperty("door");
+  await home.setProperty("door", true);
+  await home.cutLink();
+  await home.setProperty("door", false);
+  await home.restoreLink();
+  assert.equal(door.value, false);
+});
