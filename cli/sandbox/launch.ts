@@ -19,6 +19,14 @@ const NETWORK_VARIABLES =
   /^((HTTPS?|ALL|NO)_PROXY|DENO_CERT|DENO_TLS_CA_STORE|SSL_CERT_\w+|NODE_EXTRA_CA_CERTS)$/i;
 const IMPORT_VARIABLES = /^(NPM_CONFIG_\w+|JSR_URL|DENO_AUTH_TOKENS)$/i;
 
+const SETTINGS = {
+  NO_COLOR: "1",
+  DENO_NO_UPDATE_CHECK: "1",
+  DENO_DISABLE_NODE_SHIM: "1",
+  // SIGUSR2 then has Deno collect its garbage and give the free memory back to the system.
+  DENO_USR2_MEMORY_TRIM: "1",
+};
+
 export interface Launch extends Disposable {
   readonly args: readonly string[];
   readonly env: Record<string, string>;
@@ -44,12 +52,7 @@ export function environmentFor(
     (!!imports && IMPORT_VARIABLES.test(name));
   const passed = Object.entries(variables)
     .filter(([name, text]) => isNeeded(name) && !isBrokerSecret(name, text));
-  return {
-    ...Object.fromEntries(passed),
-    NO_COLOR: "1",
-    DENO_NO_UPDATE_CHECK: "1",
-    DENO_DISABLE_NODE_SHIM: "1",
-  };
+  return { ...Object.fromEntries(passed), ...SETTINGS };
 }
 
 function permissionFlags({ permissions, access }: Grants): string[] {

@@ -42,6 +42,8 @@ export interface ScriptProcess {
   readonly requests: Duplex;
   /** Resolves when it is gone and all that it sent has been read. */
   readonly ended: Promise<ProcessEnd>;
+  /** Has it give back the memory that it needed only for starting. It must be up by now. */
+  trim(): void;
   kill(): void;
 }
 
@@ -105,5 +107,6 @@ export function startProcess(
   });
 
   const [notices, requests] = [NOTICES_FD, REQUESTS_FD].map((fd) => child.stdio[fd] as Duplex);
-  return { notices, requests, ended, kill };
+  const trim = (): void => void (Deno.build.os === "linux" && child.kill("SIGUSR2"));
+  return { notices, requests, ended, trim, kill };
 }

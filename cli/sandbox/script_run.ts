@@ -6,6 +6,7 @@ import type { Connector, QoS } from "../../src/mqtt/transport.ts";
 import type { Store } from "../../src/storage/store.ts";
 import { checkUpdate } from "../../src/storage/store_check.ts";
 import type { ScriptOnPage } from "../ui/server.ts";
+import { within } from "../../src/time/within.ts";
 import { messageOf } from "../../src/value/printable.ts";
 import { guard } from "./guard.ts";
 import { HostChannel } from "./host_channel.ts";
@@ -22,6 +23,8 @@ import {
 
 /** How long a script has to end by itself once it is told to stop. */
 const GRACE = 10_000;
+/** How long after it has loaded a script is taken to be idle. */
+const TRIM_DELAY = 2000;
 
 /** A script, and the surroundings that all its runs share. */
 export interface SandboxedScript extends ProcessLimits {
@@ -114,6 +117,10 @@ export class ScriptRun {
       const loss = `ended with ${count} ${count === 1 ? "message" : "messages"} unsent.`;
       const problem = ending.problem ? `${ending.problem}\nIt ${loss}` : loss;
       return { ...ending, code: ending.code || 1, problem };
+    });
+    this.reaches("loaded").then(async () => {
+      await within(TRIM_DELAY, this.ended);
+      if (!this.#isOver) this.#process.trim();
     });
     try {
       context.onModule?.(path);

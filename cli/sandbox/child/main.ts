@@ -29,7 +29,10 @@ const { clearTimeout, setImmediate, setTimeout } = globalThis;
 const { exit } = Deno;
 
 // A service manager may signal every process of the service. The host decides what that means.
-for (const signal of ["SIGINT", "SIGTERM"] as const) Deno.addSignalListener(signal, () => {});
+// The host sends SIGUSR2 to trim memory, and that must not end a Deno which lacks the feature.
+for (const signal of ["SIGINT", "SIGTERM", "SIGUSR2"] as const) {
+  Deno.addSignalListener(signal, () => {});
+}
 
 const channel = openChannel();
 const { briefing } = channel;

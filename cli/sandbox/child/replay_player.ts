@@ -2,6 +2,7 @@
 
 import { memoryFiles, setFiles } from "../../../src/storage/files.ts";
 import type { Connector } from "../../../src/mqtt/transport.ts";
+import { awaitRealFetch } from "../../../src/testing/awaited_fetch.ts";
 import { MemoryNetwork } from "../../../src/testing/network.ts";
 import { VirtualClock } from "../../../src/testing/virtual_clock.ts";
 import { setClock } from "../../../src/time/clock.ts";
@@ -24,6 +25,7 @@ export function prepareReplay(
   const clock = new VirtualClock(start);
   setClock(clock);
   virtualiseGlobals(clock);
+  const settle = awaitRealFetch();
   setFiles(memoryFiles());
 
   const network = new MemoryNetwork();
@@ -36,13 +38,13 @@ export function prepareReplay(
     // The host checks the grants too. Here they give the script the refusals of a live run.
     connect: guard(network.connect, grants),
     async play() {
-      await clock.advanceAsync(0);
+      await clock.advanceAsync(0, settle);
       for (let chunk; (chunk = channel.ask(["log"]) as LoggedMessage[]).length > 0;) {
         for (const message of chunk) {
-          await clock.advanceAsync(message.time - clock.wall());
+          await clock.advanceAsync(message.time - clock.wall(), settle);
           if (message.topic !== "") network.publish(message);
         }
-        await clock.advanceAsync(0);
+        await clock.advanceAsync(0, settle);
       }
     },
   };

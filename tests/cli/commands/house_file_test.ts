@@ -138,7 +138,7 @@ mosquittoTest(
     });
     const { code, stdout, stderr } = await house.run("etc/house.toml").finished();
     assert.equal(code, 0, stderr);
-    assert.deepEqual(stdout.match(/.*(?=: allowed)/g)!.sort(), [
+    assert.deepEqual(stdout.match(/.+(?=: allowed)/g)!.sort(), [
       "[hall] hall",
       "[hall] read",
       "[shed] shed",
