@@ -26,8 +26,12 @@ import { FloodWatch, watchRequests } from "./watchdogs.ts";
 
 /** How long `close` waits without progress. */
 const CLOSE_PATIENCE = 3000;
-/** Some brokers refuse the sync topic by hanging up. After so many links in a row, it is left. */
-const MAX_SYNC_HANG_UPS = 2;
+/**
+ * Some brokers refuse the sync topic by hanging up. After so many links in a row it is left alone,
+ * until the broker is next down. Where it has worked, it takes more, since the network may be bad.
+ */
+const SYNC_HANG_UPS = 2;
+const SYNC_HANG_UPS_AFTER_WORKING = 8;
 
 /** A link that is up, with what lasts only as long as it does. */
 interface LiveLink {
@@ -47,7 +51,7 @@ export class MqttTransport implements Transport {
   #intake = this.#newIntake();
   /** The highest QoS that the client has asked for. */
   #qos: QoS;
-  #syncHangUps = 0;
+  #syncHangUpsLeft = SYNC_HANG_UPS;
   /** From a broken link until the next sync, which restoring waits for and a backlog must not delay. */
   #recovering = false;
   /** Messages were lost on this link, and a change of a property may have been among them. */
@@ -79,7 +83,10 @@ export class MqttTransport implements Transport {
     this.#dialer = new Dialer(settings, session, {
       up: (link) => this.#up(link),
       down: (byChoice) => this.#down(byChoice),
-      failed: () => outbox.offline(),
+      failed: () => {
+        this.#syncHangUpsLeft ||= SYNC_HANG_UPS;
+        outbox.offline();
+      },
       packet: (packet) => this.#receive(packet),
       drained: () => {
         this.#sender.pump();
@@ -152,8 +159,8 @@ export class MqttTransport implements Transport {
   #down(byChoice: boolean): void {
     const { topic } = this.#live!.sync;
     const blamesQos = this.#sender.down(byChoice);
-    if (topic.works) this.#syncHangUps = 0;
-    else if (topic.unanswered > 0 && !byChoice && !blamesQos) this.#syncHangUps++;
+    if (topic.works) this.#syncHangUpsLeft = SYNC_HANG_UPS_AFTER_WORKING;
+    else if (topic.isOnTrial && !byChoice && !blamesQos) this.#syncHangUpsLeft--;
     this.#live = undefined;
     this.#recovering = true;
     this.#subscriber.down();
@@ -167,7 +174,7 @@ export class MqttTransport implements Transport {
       else this.#sender.sendFirst(parcel);
       return parcel.outcome.promise;
     };
-    const allowed = !this.session.silent && !this.#closing && this.#syncHangUps < MAX_SYNC_HANG_UPS;
+    const allowed = !this.session.silent && !this.#closing && this.#syncHangUpsLeft > 0;
     const topic = new SyncTopic(link, { qos: () => this.#qos, publish }, allowed);
     return new RetainedSync(link, topic, this.#syncMemory, {
       expectGap: (expected) => this.#intake.expectsGap = expected,

@@ -13,7 +13,7 @@
 
 import type { IPublishPacket } from "mqtt";
 import { type LinkRequest, MqttLink } from "./link.ts";
-import { Replay } from "./replay.ts";
+import { Replay } from "./retained_replay.ts";
 import { hasWildcard } from "./topics.ts";
 import type { QoS } from "./transport.ts";
 
@@ -36,7 +36,7 @@ export interface Refetched {
 }
 
 /** The further connections of one read. They are made one after another. */
-class Reader {
+class RetainedReader {
   readonly messages = new Map<string, Uint8Array>();
   /** Resolves if a connection ends by itself or falls silent. */
   readonly broken = Promise.withResolvers<void>();
@@ -175,7 +175,7 @@ export async function refetch(
   markers: string[],
 ): Promise<Refetched> {
   const { request } = main;
-  const reader = new Reader({
+  const reader = new RetainedReader({
     ...request,
     settings: { ...request.settings, sessionExpiry: SESSION_SECONDS },
     clientId: `${request.clientId}-read`,

@@ -5,7 +5,7 @@ import { quote } from "../value/printable.ts";
 import type { Filter } from "./filters.ts";
 import type { MqttLink } from "./link.ts";
 import { refetch } from "./refetch.ts";
-import { Replay } from "./replay.ts";
+import { Replay } from "./retained_replay.ts";
 import { SYNC_PREFIX, type SyncTopic } from "./sync_topic.ts";
 import { hasWildcard } from "./topics.ts";
 import type { Incoming, Shortfall } from "./transport.ts";

@@ -4,7 +4,7 @@ import { quote } from "../value/printable.ts";
 import type { Shortfall, Subscription } from "./transport.ts";
 import { type Filter, Filters } from "./filters.ts";
 import type { FilterRequest, MqttLink } from "./link.ts";
-import type { Replay } from "./replay.ts";
+import type { Replay } from "./retained_replay.ts";
 import type { RetainedSync } from "./retained_sync.ts";
 
 const FILTERS_PER_PACKET = 500;

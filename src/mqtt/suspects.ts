@@ -7,9 +7,10 @@ const GUILTY = 8;
 /** For this long, the same value is not tried again, as restoring an owned property would do. */
 const BAN = 60_000;
 
-const VERDICT =
-  `the connection closed each of the ${GUILTY} times it was sent, so the broker may ` +
-  "forbid the topic or a message of this size";
+function verdictOn(payload: Uint8Array): string {
+  return `the connection closed each of the ${GUILTY} times it was sent, so the broker may ` +
+    `forbid the topic or a message of this size (${payload.length} bytes)`;
+}
 
 /**
  * Finds a message that the broker refuses by hanging up. Repeated for ever, it would block the
@@ -34,7 +35,7 @@ export class Suspects {
     this.#strikes = 0;
     const { topic, payload, retain } = message;
     if (retain) this.#banned.set(topic, { payload, until: performance.now() + BAN });
-    return VERDICT;
+    return verdictOn(payload);
   }
 
   /** The broker has answered this. Strikes end too if the suspect is gone, since it went first. */
@@ -46,7 +47,9 @@ export class Suspects {
   objection({ topic, payload }: Outgoing): string | undefined {
     const ban = this.#banned.get(topic);
     if (ban === undefined) return undefined;
-    if (performance.now() < ban.until && Buffer.compare(payload, ban.payload) === 0) return VERDICT;
+    if (performance.now() < ban.until && Buffer.compare(payload, ban.payload) === 0) {
+      return verdictOn(payload);
+    }
     this.#banned.delete(topic);
   }
 }

@@ -29,8 +29,6 @@ export class SyncTopic {
   readonly name: string;
   /** Whether something has come back on it. */
   works = false;
-  /** How many of its messages the broker has yet to answer. */
-  unanswered = 0;
   #qosLearnt: Promise<unknown> | undefined;
   #started: Promise<void> | undefined;
   #replaysMarker = false;
@@ -50,6 +48,11 @@ export class SyncTopic {
     private allowed: boolean,
   ) {
     this.name = SYNC_PREFIX + link.request.clientId;
+  }
+
+  /** Whether it has been written to, and the broker has yet to show what it makes of that. */
+  get isOnTrial(): boolean {
+    return this.allowed && !this.works && (this.#isRetained || this.awaitsEcho);
   }
 
   get awaitsEcho(): boolean {
@@ -170,12 +173,10 @@ export class SyncTopic {
     const qos = this.publisher.qos() === 0 ? 0 : 1;
     const lifetime = retain && text ? MARKER_LIFETIME : undefined;
     if (retain) this.#isRetained = text !== "";
-    this.unanswered++;
     try {
       await this.publisher.publish({ topic: this.name, payload, retain, qos, lifetime }, inTurn);
     } catch {
       this.allowed = false;
     }
-    this.unanswered--;
   }
 }

@@ -8,7 +8,7 @@ import mqtt from "mqtt";
 import { startRegistrar } from "../../../cli/broker/registrar.ts";
 import {
   Client,
-  Fault,
+  type Fault,
   getProperties,
   getProperty,
   NoValue,

@@ -17,7 +17,7 @@ const test = testWith("mosquitto", "python3");
 async function crowded(count: number, qosOf: (n: number) => QoS, config = "") {
   const stack = new AsyncDisposableStack();
   const broker = stack.use(await startMosquitto(`set_tcp_nodelay true\n${config}`));
-  const writer = stack.use(probe(broker.options));
+  const writer = stack.use(probe({ ...broker.options, username: "writer" }));
   await Promise.all(
     counting(count).map((n) =>
       writer.send(`many/${n}`, n.padEnd(700), { retain: true, qos: qosOf(+n) })
@@ -129,5 +129,22 @@ for (const [runner, run] of Object.entries(RUNNERS)) {
       counting(7000),
     );
     assert.match(script.stderr, /held back \d+ of this client's messages.*max_queued_messages/);
+  });
+}
+
+for (
+  const [how, config] of [["refused", ""], ["taken for the first", "use_username_as_clientid true"]]
+) {
+  test(`a set is said to be incomplete if the second connection is ${how}`, async () => {
+    await using network = await crowded(6000, () => 0, config);
+    await using proxy = await startProxy(
+      network,
+      ({ type, bytes }) => !config && type === "connect" && bytes.includes("-read") && "cut",
+    );
+    await using client = probe({ ...proxy.options, username: "reader" });
+    const many = await client.watch("many/#");
+    assert.equal(client.shortfalls.get(many)?.kind, "truncated");
+    await network.writer.send("many/0", "still live");
+    await client.hears("still live");
   });
 }
