@@ -13,6 +13,8 @@ import { openRepl, parsed } from "./support.ts";
 /** A property's new value, where undefined deletes it, or an event if the topic starts with e. */
 type Step = [topic: string, value: unknown];
 
+type Folder = ReturnType<typeof tempFolder>;
+
 interface Case {
   lines: string[];
   retained?: Record<string, unknown>;
@@ -69,11 +71,9 @@ async function asScript({ retained = {}, steps }: Case, path: string) {
   return byTopic(sent);
 }
 
-/** Saves each case, and has the script checked, run, and loaded again. Returns what was published. */
-async function checkSaved(cases: Case[], files: Record<string, string> = {}) {
-  using folder = tempFolder(files);
-  const paths = cases.map((_, i) => folder.at(`out/script${i}.ts`));
-  Deno.mkdirSync(folder.at("out"));
+/** Saves each case in `out`, and has the script run and loaded again. Returns what was published. */
+async function compareSaved(folder: Folder, group: string, cases: Case[]) {
+  const paths = cases.map((_, i) => folder.at(`out/${group}${i}.ts`));
   const published = [];
 
   for (const [i, each] of cases.entries()) {
@@ -92,10 +92,6 @@ async function checkSaved(cases: Case[], files: Record<string, string> = {}) {
     }
     published.push(wanted);
   }
-
-  const check = new Child(Deno.execPath(), ["check", "--config", `${ROOT}deno.json`, ...paths]);
-  const { code, stderr } = await check.finished();
-  assert.equal(code, 0, stderr);
   return published;
 }
 
@@ -134,7 +130,7 @@ await runForever();
   );
 });
 
-Deno.test("saved scripts pass deno check and publish what the REPL did", async () => {
+async function savePrograms(folder: Folder) {
   const steps: Step[] = [
     ["a", -7],
     ["e", { n: 1 }],
@@ -268,17 +264,18 @@ Deno.test("saved scripts pass deno check and publish what the REPL did", async (
       'setProperty("h", new Half().of(b))',
     ],
   ];
-  const published = await checkSaved(
+  const published = await compareSaved(
+    folder,
+    "program",
     programs.map((lines) => ({ lines: [...start, ...lines], retained: { a: 2, b: 3 }, steps })),
-    { "lib.ts": "export const twice = (n: number) => n * 2;" },
   );
   assert.deepEqual(published[0], { out: [2, -1, 0] }, "JavaScript's %, and nothing for null");
   assert.deepEqual(published[2].out, [1, 4, 2]);
   assert.deepEqual(published.find((each) => each.when)!.when, [{ n: 1 }]);
   for (const each of published) assert.ok(each.out?.length > 1 || each.x.length > 1);
-});
+}
 
-Deno.test("scripts of random expressions pass deno check and publish what the REPL did", async () => {
+async function saveRandomExpressions(folder: Folder) {
   const step = fc.oneof(
     { arbitrary: fc.tuple(fc.constantFrom("a", "b", "e", "e2"), contents), weight: 8 },
     fc.tuple(fc.constantFrom("a", "b"), fc.constant(undefined)),
@@ -296,8 +293,47 @@ Deno.test("scripts of random expressions pass deno check and publish what the RE
       'a = getProperty("a", 19); b = getProperty("b"); e = watchEvent("e"); e2 = watchEvent("e2")';
     return { lines: [start, ...lines], retained: { a: 1 }, steps };
   });
-  const count = (await checkSaved(await Promise.all(cases))).flatMap(Object.values).flat().length;
+  const published = await compareSaved(folder, "random", await Promise.all(cases));
+  const count = published.flatMap(Object.values).flat().length;
   assert.ok(count > 2000, `only ${count} messages were compared`);
+}
+
+async function saveExamples(folder: Folder) {
+  const names = [...Deno.readDirSync(`${ROOT}examples`)].map(({ name }) => name)
+    .filter((name) => name.endsWith(".ts"));
+  const texts = [
+    ...names.map((name) =>
+      Deno.readTextFileSync(`${ROOT}examples/${name}`).replace('"state/', `"${folder.path}/`)
+    ),
+    `const pair = [1, "a"] as const
+    type Later = { n: number };
+    const later = JSON.parse("{}") as unknown as {
+      n: number;
+    }, c = getProperty("c") as number
+    const sum = pair[0] + later.n + c`,
+  ];
+  const paths = texts.map((_, i) => folder.at(`out/example${i}.ts`));
+  for (const [i, text] of texts.entries()) {
+    await using repl = await openRepl();
+    await repl.enter(text, `.save ${paths[i]}`);
+  }
+}
+
+// One test, since each run of `deno check` spends seconds on the library itself.
+Deno.test("saved scripts publish what the REPL did, and pass deno check", async (t) => {
+  using folder = tempFolder({ "lib.ts": "export const twice = (n: number) => n * 2;" });
+  Deno.mkdirSync(folder.at("out"));
+  await t.step("programs", () => savePrograms(folder));
+  await t.step("random expressions", () => saveRandomExpressions(folder));
+  await t.step("every example can be pasted in and saved", () => saveExamples(folder));
+  await t.step("deno check", async () => {
+    const paths = [...Deno.readDirSync(folder.at("out"))].map(({ name }) =>
+      folder.at(`out/${name}`)
+    );
+    const check = new Child(Deno.execPath(), ["check", "-q", "-c", `${ROOT}deno.json`, ...paths]);
+    const { code, stderr } = await check.finished();
+    assert.equal(code, 0, stderr);
+  });
 });
 
 Deno.test("a script that the first release saved runs, and loads, as it did", async () => {
