@@ -9,5 +9,5 @@ Deno.test("the pasted bridge mirrors a sensor through its own function", async (
   await repl.enter(example("bridge.ts"));
   await repl.set("zigbee2mqtt/lounge", { temperature: 21 });
   assert.deepEqual(repl.payloads("lounge/temperature"), [20, 21]);
-  assert.deepEqual(repl.payloads("lounge/humidity"), [50, undefined]);
+  assert.deepEqual(repl.payloads("lounge/humidity"), [50]);
 });
