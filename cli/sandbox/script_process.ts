@@ -88,6 +88,7 @@ export function startProcess(
 
   // The script checks its buffers itself, but only between callbacks.
   let isTooLarge = false;
+  let hasEnded = false;
   const memoryCheck = setInterval(() => {
     isTooLarge ||= memoryOf(pid!) > 2 * heapMiB + BUFFER_SLACK_MIB + RUNTIME_MIB;
     if (isTooLarge) kill();
@@ -98,6 +99,7 @@ export function startProcess(
     child.on("error", (error) => resolve({ code: 1, error }));
     child.on("exit", (code, signal) => resolve({ code: code ?? 1, signal: signal ?? undefined }));
   }).then(async (end) => {
+    hasEnded = true;
     clearInterval(memoryCheck);
     kill();
     if (!end.error) await within(LAST_OUTPUT, closed);
@@ -107,6 +109,14 @@ export function startProcess(
   });
 
   const [notices, requests] = [NOTICES_FD, REQUESTS_FD].map((fd) => child.stdio[fd] as Duplex);
-  const trim = (): void => void (Deno.build.os === "linux" && child.kill("SIGUSR2"));
+  function trim(): void {
+    try {
+      // After `child.kill`, Deno would report that signal as the cause of any later exit.
+      if (Deno.build.os === "linux" && !hasEnded) Deno.kill(pid!, "SIGUSR2");
+    } catch {
+      // It has just ended.
+    }
+  }
+
   return { notices, requests, ended, trim, kill };
 }

@@ -24,6 +24,7 @@ function loadedBy(...starts: string[]): { files: Set<string>; packages: Set<stri
   const packages = new Set<string>();
   const imports = /^(?:import|export)(?! type)(?:[^;"=(]* from)? "(.+?)"|\bimport\(\s*"(.+?)"/gm;
   for (const file of files) {
+    if (!file.endsWith(".ts")) continue; // The page's files are text.
     const code = Deno.readTextFileSync(file).replace(/^ *(\/?\*|\/\/).*/gm, "");
     for (const [, eager, lazy] of code.matchAll(imports)) {
       const name = eager ?? lazy;
