@@ -1,16 +1,4 @@
-export { latch } from "./combinators/latch.ts";
-export { when } from "./combinators/when.ts";
 export type { FieldKind, FieldPath } from "./qth/bindings/field.ts";
 export { getField, type GetFieldOptions } from "./qth/bindings/get_field.ts";
 export { getFields } from "./qth/bindings/get_fields.ts";
 export { sendCommand, type SendCommandOptions } from "./qth/bindings/send_command.ts";
-export type { AsyncOptions } from "./time/async_call.ts";
-export { derivative } from "./time/derivative.ts";
-export { every, type EveryOptions } from "./time/every.ts";
-export { integral, type RateOptions } from "./time/integral.ts";
-export { mapAsync } from "./time/map_async.ts";
-export { meter, type MeterOptions } from "./time/meter.ts";
-export { offDelay } from "./time/off_delay.ts";
-export { poll } from "./time/poll.ts";
-export { stateMachine, type Trigger } from "./time/state_machine.ts";
-export { timeMean } from "./time/time_mean.ts";
