@@ -2,10 +2,12 @@
 
 import { sep } from "node:path";
 import { fileURLToPath, pathToFileURL } from "node:url";
+import { isDeclarations } from "../house/declarations.ts";
+import { LIBRARY_NAME } from "../library_name.ts";
 import { readSource } from "../script_modules.ts";
 import type { ModuleOutline } from "./lint_plugin.ts";
 import { parseLoadError, type ScriptProblem } from "./problem.ts";
-import { type CheckWorkspace, type DenoOutcome, LIBRARY_NAME } from "./workspace.ts";
+import type { CheckWorkspace, DenoOutcome } from "./workspace.ts";
 
 const SOURCE_EXTENSION = /(\.d)?\.[mc]?[jt]sx?$/i;
 
@@ -82,8 +84,17 @@ export async function outlineModules(
   workspace: CheckWorkspace,
   modules: readonly ScriptModule[],
 ): Promise<Map<string, ModuleOutline>> {
-  if (modules.length === 0) return new Map();
-  const originals = new Map(modules.map(({ path, source }, i) => {
+  // A large house's types would take longer to outline than all the scripts.
+  const { generated = [], written = [] } = Object.groupBy(
+    modules,
+    ({ source }) => isDeclarations(source) ? "generated" : "written",
+  );
+  const outlines = new Map(generated.map(({ path, source }): [string, ModuleOutline] => [
+    path,
+    { conditions: [], augmentations: [[0, source.length]] },
+  ]));
+  if (written.length === 0) return outlines;
+  const originals = new Map(written.map(({ path, source }, i) => {
     // A script's own lint directives must not switch the plugin off. No position moves.
     const text = source.replaceAll("deno-lint-ignore", "deno_lint_ignore");
     return [workspace.write(`outline/${i}${path.match(SOURCE_EXTENSION)![0]}`, text), path];
@@ -92,7 +103,6 @@ export async function outlineModules(
   if (!outcome.stdout.startsWith("{")) throw denoFailure(outcome);
   const report: { diagnostics: { filename: string; code: string; message: string }[] } = JSON
     .parse(outcome.stdout);
-  const outlines = new Map<string, ModuleOutline>();
   for (const { filename, code, message } of report.diagnostics) {
     if (code !== "qth-yarp/outline") continue;
     outlines.set(originals.get(fileURLToPath(filename))!, JSON.parse(message));

@@ -51,7 +51,7 @@ function explainMisfit(
       return `${owner} has no field ${given}.${suggestion(given, fields)}`;
     }
   }
-  if (!/\b(KnownTopic|keyof Topics|Unlisted)\b/.test(wanted)) return undefined;
+  if (!/\b(KnownTopic(OrFilter)?|keyof Topics|Unlisted)\b/.test(wanted)) return undefined;
   if (!given.startsWith('"')) {
     return "A computed topic cannot be checked against the house's topics.\n" +
       "Write `as Unlisted` after it.";

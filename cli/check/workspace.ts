@@ -13,9 +13,6 @@ import { realPath } from "../script_modules.ts";
 const PACKAGE = new URL(import.meta.url.endsWith(".ts") ? "../../" : "../", import.meta.url);
 const PLUGIN = "cli/check/lint_plugin.ts";
 
-/** The names under which `run` gives a script the library. */
-export const LIBRARY_NAME = /^(qth-yarp|(jsr:)?@qth-yarp\/qth-yarp(@[^/]+)?)$/;
-
 /** How a Deno subcommand ended. */
 export interface DenoOutcome {
   readonly success: boolean;

@@ -69,6 +69,12 @@ function typeOf(shape: PayloadShape, indent: string): string {
   return [...options, ...types.has("null") ? ["null"] : []].join(" | ");
 }
 
+/** Whether a file is a `topics.ts`, and so holds one augmentation and no code. */
+export function isDeclarations(source: string): boolean {
+  // Were anything added after the augmentation, a line other than the last would close it.
+  return source.startsWith(HEADER) && source.indexOf("\n}") === source.length - "\n}\n".length;
+}
+
 /** The text of a `topics.ts`. The same house always gives the same text. */
 export function declarations({ topics, closed }: KnownHouse): string {
   const entry = (topic: string, { description, payload }: TopicDescription): string => {

@@ -15,7 +15,7 @@ import { CLIENTS_PREFIX, LISTINGS_PREFIX } from "../../src/qth/meta_topics.ts";
 import { decodeJson, parseJson } from "../../src/qth/payload.ts";
 import { type ParsedEntry, parseEntry, parseRegistration } from "../../src/qth/registration.ts";
 import { parseListing } from "../listing/listed_topics.ts";
-import type { Subscriber } from "../listing/retained.ts";
+import { IncompleteReadError, type WatchSource } from "../listing/retained.ts";
 import { absorb } from "./infer.ts";
 
 /** What is known of the house. All its text comes from the broker, and may not be printable. */
@@ -124,11 +124,11 @@ export function startSurvey(): Survey {
 
 /**
  * Feeds a survey with the messages that match a filter, until `stop`. `started` resolves once the
- * retained ones are in, and rejects if the broker refuses the subscription.
+ * retained ones are in, and rejects if the broker refuses the subscription or gives only some.
  */
 export function feedSurvey(
   survey: Survey,
-  source: Subscriber,
+  source: WatchSource,
   filter = "#",
 ): { started: Promise<void>; stop(): void } {
   const { promise, resolve, reject } = Promise.withResolvers<void>();
@@ -139,13 +139,17 @@ export function feedSurvey(
     takesAnything: true,
     writesValues: false,
     prepare: (topic, payload, initial) => void survey.hear(topic, payload, initial),
-    started: (refusal) => refusal === undefined ? resolve() : reject(new Error(refusal)),
+    started(refusal, _, shortfall) {
+      if (refusal !== undefined) reject(new Error(refusal));
+      else if (shortfall) reject(new IncompleteReadError(shortfall.reason));
+      else resolve();
+    },
   });
   return { started: promise, stop };
 }
 
 /** What the retained messages say of the house. It waits for as long as the link is down. */
-export async function readHouse(source: Subscriber): Promise<KnownHouse> {
+export async function readHouse(source: WatchSource): Promise<KnownHouse> {
   const survey = startSurvey();
   const { started, stop } = feedSurvey(survey, source);
   await started.finally(stop);

@@ -3,6 +3,7 @@
 import { isPlainObject } from "../value/shape.ts";
 import {
   addField,
+  type PayloadField,
   type PayloadShape,
   shapeWith,
   type TopicDescription,
@@ -23,6 +24,7 @@ interface Addressee {
   readonly description: string;
   readonly exposes: unknown[];
   readonly scenes: boolean;
+  readonly isUpdatable?: boolean;
 }
 
 /** Where a bridge whose base topic has one or two levels retains its lists. */
@@ -51,7 +53,7 @@ function addresseesIn(deviceList: unknown, groupList: unknown): Addressee[] {
   const byAddress = new Map<unknown, unknown[]>();
   const devices = objectsIn(deviceList).filter(({ type }) => type !== "Coordinator");
   const single = devices.map((device): Addressee => {
-    const { vendor, model, description, exposes } = isPlainObject(device.definition)
+    const { vendor, model, description, exposes, supports_ota } = isPlainObject(device.definition)
       ? device.definition
       : {} as Record<string, unknown>;
     byAddress.set(device.ieee_address, objectsIn(exposes));
@@ -60,6 +62,7 @@ function addresseesIn(deviceList: unknown, groupList: unknown): Addressee[] {
       name: device.friendly_name,
       description: sentences(device.description, description, product),
       exposes: objectsIn(exposes),
+      isUpdatable: supports_ota === true,
       scenes: objectsIn(exposes).some(({ type }) => type === "light" || type === "switch"),
     };
   });
@@ -76,8 +79,22 @@ function isOnlyNull({ types, fields, items }: PayloadShape): boolean {
   return types.size === 1 && types.has("null") && !fields && !items;
 }
 
-function stateOf(exposes: unknown[], heard: PayloadShape | undefined): PayloadShape {
+/** The bridge adds this to the state of a device whose firmware it can update. */
+function firmwareUpdate(): PayloadField {
+  const shape = { ...shapeWith(), entries: shapeWith(["unknown"]) };
+  for (const name of ["state", "installed_version", "latest_version", "progress", "remaining"]) {
+    const type = name === "state" ? "string" : "number";
+    addField(shape, name, { shape: shapeWith([type, "null"]), optional: true });
+  }
+  return { shape, optional: true, description: "The state of a firmware update. Read-only." };
+}
+
+function stateOf(
+  { exposes, isUpdatable }: Addressee,
+  heard: PayloadShape | undefined,
+): PayloadShape {
   const state = shapeOfExposes(exposes, "state");
+  if (isUpdatable) addField(state, "update", firmwareUpdate());
   // Options add fields, such as last_seen, that no expose lists. A field that can only be set may be
   // published too, but only as null.
   for (const [name, field] of heard?.fields ?? []) {
@@ -94,9 +111,10 @@ function stateOf(exposes: unknown[], heard: PayloadShape | undefined): PayloadSh
 
 function describeAddressee(
   base: string,
-  { name, description, exposes, scenes }: Addressee,
+  addressee: Addressee,
   heard: (topic: string) => PayloadShape | undefined,
 ): [string, TopicDescription][] {
+  const { name, description, exposes, scenes } = addressee;
   if (typeof name !== "string" || !/^[^+#\0]+$/.test(name)) return [];
   const topic = `${base}/${name}`;
   const set = shapeOfExposes(exposes, "set");
@@ -106,7 +124,7 @@ function describeAddressee(
     addField(set, "scene_recall", { shape: shapeWith(["number"]), optional: true, description });
   }
   const topics: [string, TopicDescription][] = [
-    [topic, { description, device: name, payload: stateOf(exposes, heard(topic)) }],
+    [topic, { description, device: name, payload: stateOf(addressee, heard(topic)) }],
   ];
   // Of a device that is not supported nothing is known, so no command is ruled out.
   if (set.fields || exposes.length === 0) {

@@ -137,7 +137,8 @@ function shapeOf(expose: Expose, kind: DeviceTopicKind): PayloadShape {
 function add(object: PayloadShape, expose: Expose, kind: DeviceTopicKind): void {
   if (typeof expose.property !== "string") return;
   const shape = shapeOf(expose, kind);
-  addField(object, expose.property, { shape, optional: true, description: describe(expose, kind) });
+  const description = kind === "get" ? undefined : describe(expose, kind);
+  addField(object, expose.property, { shape, optional: true, description });
 }
 
 function addUnlistedCommands(command: PayloadShape, group: Expose, feature: Expose): void {

@@ -67,8 +67,18 @@ interface NotSettable<Topic, Field> {
 
 type KnownTopic = keyof Topics | Unlisted;
 type Wildcard = `${string}${"+" | "#"}${string}`;
+type KnownTopicOrFilter = KnownTopic | Wildcard;
 /** A key with a wildcard is no topic. See {@linkcode Closed}. */
 type SingleTopic = Exclude<keyof Topics, Wildcard>;
+
+/**
+ * All the topics, once `Parameter` is known. Taking them out of this with `infer` keeps TypeScript from
+ * going through a large house for every signature, only to find a constraint.
+ */
+type EveryTopic<Parameter> = Parameter extends unknown ? [SingleTopic] : never;
+
+/** A listed topic's payload. The `infer` is there for the same reason. */
+type Listed<Topic extends keyof Topics> = [Topics[Topic]] extends [infer Payload] ? Payload : never;
 
 type IsMatch<Topic, Filter> = Filter extends "#" ? true
   : Filter extends `${infer Level}/${infer Levels}`
@@ -81,9 +91,11 @@ type IsMatch<Topic, Filter> = Filter extends "#" ? true
   : false;
 
 /** The listed topics that a filter matches. */
-type Matching<Filter, Each = SingleTopic> = Filter extends keyof Topics ? Filter
+type Matching<Filter> = Filter extends keyof Topics ? Filter
   : Filter extends Wildcard
-    ? Each extends unknown ? IsMatch<Each, Filter> extends true ? Each : never : never
+    ? EveryTopic<Filter> extends [infer Each]
+      ? Each extends unknown ? IsMatch<Each, Filter> extends true ? Each : never : never
+    : never
   : never;
 
 /** Whether a type stands for many strings, as `string`, a template and {@linkcode Unlisted} do. */
@@ -95,9 +107,9 @@ type Readable<Topic> = Topic extends keyof Topics ? Topic
   : IsComputed<Topic> extends true ? Topic
   : IfNever<Matching<Topic>, KnownTopic, Topic>;
 
-type IsText<Topic> = Topic extends keyof Topics
-  ? IfNever<Topics[Topic], false, Topics[Topic] extends Uint8Array ? true : false>
-  : false;
+type TextTopic<Topic> = Topic extends keyof Topics
+  ? [Listed<Topic>] extends [Uint8Array] ? Topic : never
+  : never;
 
 /** The options of a binding that registers its topic, which is then the script's own. */
 export type Registering = { register: true };
@@ -107,15 +119,14 @@ export type Unchecked = Registering | { codec: unknown };
 
 /** The topic or filter of a binding that reads with a codec or a schema. */
 export type TopicToDecode<Topic, Options = unknown> = IfListed<
-  Options extends Registering ? string : IfNever<Topic, KnownTopic | Wildcard, Readable<Topic>>,
+  Options extends Registering ? string : IfNever<Topic, KnownTopicOrFilter, Readable<Topic>>,
   string
 >;
 
 /** The topic or filter of a binding that reads JSON. */
 export type TopicToRead<Topic> = IfListed<
   string extends Topic ? Topic
-    : true extends IsText<Topic> ? NeedsCodec<Topic>
-    : TopicToDecode<Topic>,
+    : IfNever<TextTopic<Topic>, TopicToDecode<Topic>, NeedsCodec<Topic>>,
   string
 >;
 
@@ -130,7 +141,8 @@ type Merged<Payload> = [KeysOfAny<Payload>] extends [keyof Payload] ? Payload
   : Payload;
 type AllFields<Payload> = { [Key in KeysOfAny<Payload>]?: MemberOfAny<Payload, Key> };
 
-type JsonOf<Topic> = Topic extends keyof Topics ? IsText<Topic> extends true ? never : Topics[Topic]
+type JsonOf<Topic> = Topic extends keyof Topics
+  ? [Listed<Topic>] extends [Uint8Array] ? never : Listed<Topic>
   : never;
 
 /** What is published on a topic or filter, or `unknown`. */
@@ -163,16 +175,20 @@ type FieldAt<Payload, Keys> = Keys extends [infer Key, ...infer Rest]
   : Keys extends [] ? Payload
   : unknown;
 
+type Scalar = boolean | number | string | null | undefined;
+
 /** The dotted paths of a payload's fields. Past a depth of four, any path is allowed. */
-type PathsOf<Payload, Above extends unknown[] = []> = unknown extends Payload ? string
-  : Payload extends object ? Above["length"] extends 4 ? string
-    : Payload extends readonly (infer Item)[]
-      ? `${number}` | `${number}.${PathsOf<Item, [...Above, 0]>}`
-    : {
-      [Key in keyof Payload & string]: Key extends `${string}.${string}` ? never
-        : Key | `${Key}.${PathsOf<Payload[Key], [...Above, 0]>}`;
-    }[keyof Payload & string]
+type PathsOf<Payload, Above extends unknown[] = []> = Payload extends Scalar ? never
+  : Payload extends readonly (infer Item)[] ? `${number}` | PathsBelow<number, Item, Above>
+  : Payload extends object ? (keyof Payload & string) | NestedPaths<Payload, keyof Payload, Above>
+  : string;
+
+type NestedPaths<Payload, Key extends keyof Payload, Above extends unknown[]> = Key extends string
+  ? Payload[Key] extends Scalar ? never : PathsBelow<Key, Payload[Key], Above>
   : never;
+
+type PathsBelow<Key extends string | number, Member, Above extends unknown[]> =
+  `${Key}.${Above["length"] extends 3 ? string : PathsOf<Member, [...Above, 0]>}`;
 
 type IsField<Topic, Path> = Path extends unknown
   ? IfNever<FieldAt<PayloadOf<Topic>, KeysOf<Path>>, false, true>
@@ -193,7 +209,7 @@ export type FieldToRead<Topic, Path, Any, IfStated = NoSuchField<never>> = IfLis
 
 type TopicAndPath<Topic, Options> = Topic extends keyof Topics ? [
     topic: Topic,
-    path: PathsOf<PayloadOf<Topic>> | readonly (string | number)[],
+    path: PathsOf<JsonOf<Topic>> | readonly (string | number)[],
     options?: Options,
   ]
   : never;
@@ -204,7 +220,7 @@ type TopicAndPath<Topic, Options> = Topic extends keyof Topics ? [
  * made only if a type is stated.
  */
 export type StatedFieldArguments<Stated, Options> = IfListed<
-  TopicAndPath<Stated extends unknown ? SingleTopic : never, Options>,
+  EveryTopic<Stated> extends [infer Each] ? TopicAndPath<Each, Options> : never,
   never
 >;
 
@@ -221,7 +237,7 @@ export type FieldContent<Topic, Path, Stated> = IfListed<
 >;
 
 /** A key such as `lamps/#/set` says that every topic of that form is listed. This is the form. */
-type Closed<Key = keyof Topics> = Key extends `${infer Start}#${infer End}`
+type Closed<Key = Extract<keyof Topics, Wildcard>> = Key extends `${infer Start}#${infer End}`
   ? `${Start}${string}${End}`
   : never;
 
@@ -255,11 +271,11 @@ type ExtraFields<Given, Wanted> = unknown extends Wanted ? never
   : never;
 
 type Writable<Topic, Given> = Topic extends keyof Topics
-  ? IsText<Topic> extends true ? NeedsCodec<Topic>
+  ? [Listed<Topic>] extends [Uint8Array] ? NeedsCodec<Topic>
   : IfNever<
-    Settable<Topics[Topic]>,
+    Settable<Listed<Topic>>,
     ReadOnlyTopic<Topic>,
-    ExtraFields<Unwrapped<Given>, Settable<Topics[Topic]>> extends infer Extra
+    ExtraFields<Unwrapped<Given>, Settable<Listed<Topic>>> extends infer Extra
       ? IfNever<Extra, Topic, NotSettable<Topic, Extra>>
       : never
   >
@@ -285,7 +301,7 @@ type FieldHints<Topic> =
  */
 type Accepted<Topic, Given, Passing> = IfListed<
   | ([Topic] extends [keyof Topics]
-    ? unknown extends Topics[Topic] ? Given : Live<Settable<Topics[Topic]>> | Passing
+    ? unknown extends Listed<Topic> ? Given : Live<Settable<Listed<Topic>>> | Passing
     : Given)
   | FieldHints<NoInfer<Topic>>,
   Given

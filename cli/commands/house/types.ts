@@ -10,6 +10,7 @@ import { durationFlag } from "../../flag_values.ts";
 import { declarations } from "../../house/declarations.ts";
 import { feedSurvey, type KnownHouse, startSurvey, type Survey } from "../../house/survey.ts";
 import { note } from "../../line_printer.ts";
+import { IncompleteReadError } from "../../listing/retained.ts";
 import { amountRead, progressLine } from "../../progress_line.ts";
 import { openLog } from "../../recording/open_log.ts";
 import { readLog } from "../../recording/read_log.ts";
@@ -58,7 +59,11 @@ async function surveyBroker(
     const needed = filters.map((filter) => feedSurvey(survey, link, filter).started);
     // A broker that keeps these from us is taken to have none.
     const optional = (filters.includes("#") ? [] : DESCRIBING_FILTERS)
-      .map((filter) => feedSurvey(survey, link, filter).started.catch(() => {}));
+      .map((filter) =>
+        feedSurvey(survey, link, filter).started.catch((thrown) => {
+          if (thrown instanceof IncompleteReadError) throw thrown;
+        })
+      );
     await Promise.race([failure, link.inTime(Promise.all([...needed, ...optional]))]);
     if (duration) await listen(survey, duration, failure);
   } finally {
