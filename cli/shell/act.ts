@@ -2,10 +2,10 @@
 
 import type { Invocation } from "../command.ts";
 import { checkUse } from "./check_use.ts";
-import { read } from "./reading.ts";
+import { read } from "./get_and_watch.ts";
 import { requestFor, type TopicAction, type TopicRequest } from "./topic_request.ts";
 import { runJob, type ShellJob } from "./job.ts";
-import { planFor, write } from "./writing.ts";
+import { planFor, write } from "./set_and_send.ts";
 
 /** The work for a request. A bad value is thrown here, before anything connects. */
 export function jobFor(request: TopicRequest, value: string | undefined): ShellJob {
