@@ -1,33 +1,27 @@
-/** The reactive engine beside the fastest signal libraries. */
+/** The reactive engine beside the fastest signal library. */
 
-import { LIBRARIES } from "./engine/libraries.ts";
+import { FORMS, LIBRARIES } from "./engine/libraries.ts";
 import { compare, inProcess, interleave, type Row } from "./support/measure.ts";
 
 const CONTESTANT = new URL("./engine/contestant.ts", import.meta.url);
 
-const WORK = [
-  { shape: "chain", work: "An update through a chain of 100", unit: "ns per node", atMost: 1 },
-  { shape: "fan-out", work: "An update to a fan-out of 1,000", unit: "ns per node", atMost: 1 },
-  {
-    shape: "diamonds",
-    work: "An update through 33 stacked diamonds",
-    unit: "ns per node",
-    atMost: 1,
-  },
-  { shape: "heap", work: "Heap of 100,000 derived nodes", unit: "bytes per node", atMost: 1.5 },
-];
+const SHAPES = {
+  "chain": "Chain of 100",
+  "fan-out": "Fan-out of 1,000",
+  "diamonds": "33 stacked diamonds",
+  "heap": "Heap of 100,000 nodes",
+};
 
-/** Yields a row for each shape of graph, and one for memory. */
+/** Yields a row for each shape of graph in each of our forms, and the same for memory. */
 export async function* engine(): AsyncGenerator<Row> {
-  for (const { shape, work, unit, atMost } of WORK) {
-    const { cost: figures } = await interleave(
-      shape === "heap" ? 1 : 7,
+  for (const [shape, work] of Object.entries(SHAPES)) {
+    const isHeap = shape === "heap";
+    const { cost } = await interleave(
+      isHeap ? 1 : 7,
       Object.keys(LIBRARIES),
       (name) => inProcess<{ cost: number }>(CONTESTANT, name, shape),
     );
-    const [best] = ["alien-signals", "Preact"].sort((a, b) =>
-      figures[a].median - figures[b].median
-    );
-    yield compare(work, unit, figures, "qth-yarp", best, { atMost });
+    const [unit, atMost] = isHeap ? ["B/node", 1.5] : ["ns/node", 1];
+    for (const form of FORMS) yield compare(work, unit, cost, form, "alien-signals", { atMost });
   }
 }

@@ -1,13 +1,19 @@
 /** `deno task bench [GROUP…]` prints the figures as a Markdown table. */
 
+import { devices } from "./devices.ts";
 import { engine } from "./engine.ts";
+import { formulas } from "./formulas.ts";
 import { relay } from "./relay.ts";
 import { scale } from "./scale.ts";
 import { soak } from "./soak.ts";
-import { formatRow, TABLE_HEAD } from "./support/measure.ts";
+import { state } from "./state.ts";
+import { formatRow, TABLE_HEAD } from "./table.ts";
+import { trace } from "./trace.ts";
 import { windows } from "./windows.ts";
 
-const GROUPS = new Map(Object.entries({ engine, windows, relay, scale, soak }));
+const GROUPS = new Map(
+  Object.entries({ engine, formulas, windows, devices, relay, state, trace, scale, soak }),
+);
 
 const chosen = Deno.args.length > 0 ? Deno.args : [...GROUPS.keys()];
 const unknown = chosen.find((name) => !GROUPS.has(name));

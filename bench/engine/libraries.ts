@@ -12,7 +12,10 @@ export interface Library {
   watch(cell: any, listener: (content: number) => void): void;
 }
 
-async function ours(form: "map" | "computed" | "add"): Promise<Library> {
+/** Our ways to write a node with one input. */
+export const FORMS = ["map", "computed", "add"] as const;
+
+async function ours(form: typeof FORMS[number]): Promise<Library> {
   const { computed, Value } = await import("../../mod.ts");
   return {
     source(initial) {
@@ -30,9 +33,7 @@ async function ours(form: "map" | "computed" | "add"): Promise<Library> {
 
 /** Loads a library, by its name in the report. */
 export const LIBRARIES: Record<string, () => Promise<Library>> = {
-  "qth-yarp": () => ours("map"),
-  "with `computed`": () => ours("computed"),
-  "with `add`": () => ours("add"),
+  ...Object.fromEntries(FORMS.map((form) => [form, () => ours(form)])),
   async "alien-signals"() {
     const { computed, effect, signal } = await import("alien-signals");
     return {
@@ -43,32 +44,6 @@ export const LIBRARIES: Record<string, () => Promise<Library>> = {
       plus: (input, step) => computed(() => input() + step),
       mean: (a, b) => computed(() => (a() + b()) / 2),
       watch: (cell, listener) => effect(() => void listener(cell())),
-    };
-  },
-  async Preact() {
-    const { computed, effect, signal } = await import("@preact/signals-core");
-    return {
-      source(initial) {
-        const cell = signal(initial);
-        return { cell, set: (content) => cell.value = content };
-      },
-      plus: (input, step) => computed(() => input.value + step),
-      mean: (a, b) => computed(() => (a.value + b.value) / 2),
-      watch: (cell, listener) => effect(() => void listener(cell.value)),
-    };
-  },
-  async RxJS() {
-    const { BehaviorSubject, map, shareReplay, zip } = await import("rxjs");
-    return {
-      source(initial) {
-        const cell = new BehaviorSubject(initial);
-        return { cell, set: (content) => cell.next(content) };
-      },
-      plus: (input, step) => input.pipe(map((x: number) => x + step)),
-      // combineLatest would emit glitches, twice as many with each diamond.
-      mean: (a, b) =>
-        zip<[number, number]>([a, b]).pipe(map(([x, y]) => (x + y) / 2), shareReplay(1)),
-      watch: (cell, listener) => cell.subscribe(listener),
     };
   },
 };

@@ -37,7 +37,7 @@ export function clocked<T>(inputs: readonly Value<unknown>[], work: Clockwork<T>
   const clock = getClock();
   let face: StatefulNode<T>;
 
-  const lag = (): number => work.since && clock.lag?.(work.since()) || 0;
+  const lag = (): number => clock.lag && work.since ? clock.lag(work.since()) : 0;
   const due = (): number => work.due() - lag();
   const ring = (now: number): void => {
     memory?.onChange?.();

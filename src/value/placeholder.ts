@@ -16,6 +16,20 @@ export interface Placeholder {
 /** The placeholder of each node. One stays here after its verdict, until the gate has acted on that. */
 export const placeholders: Map<Node, Placeholder> = new Map();
 
+let made = 0;
+
+/** How many placeholders have been made, which is the serial number of the latest. */
+export function placeholdersMade(): number {
+  return made;
+}
+
+/** Gives a node an open placeholder. */
+export function addPlaceholder(node: Node, label: string, now: () => number): Placeholder {
+  const placeholder: Placeholder = { verdict: "open", serial: ++made, label, now };
+  placeholders.set(node, placeholder);
+  return placeholder;
+}
+
 /** The placeholders of `node` and of everything upstream of it. */
 export function placeholdersBehind(node: Node): Placeholder[] {
   const found = [];

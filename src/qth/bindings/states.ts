@@ -6,6 +6,7 @@ import { markPlaceholder, replayHeld } from "../../value/gate.ts";
 import { keeperFor, type Readings } from "../../value/memory.ts";
 import { NoValue } from "../../value/no_value.ts";
 import { INITIAL, notesOf, SET } from "../../value/node.ts";
+import { tracing } from "../../value/observer.ts";
 import { nodeOf, Value } from "../../value/value.ts";
 import { orElse } from "../in_order.ts";
 import type { Binding } from "./binding.ts";
@@ -115,7 +116,9 @@ export function followTopics(binding: Binding, reader: StateReader): Value {
       hasStarted = refusal === undefined && !isTruncated;
       keptReadings.onChange?.(filter);
       const payload = initialWrite;
-      if (payload) core.restate({ topic: filter, payload, retain: true, qos }, watcher);
+      if (payload === undefined) return;
+      tracing.observer?.publishing(node, filter, readings.get(filter), true);
+      core.restate({ topic: filter, payload, retain: true, qos }, watcher);
     },
     resynced() {
       if (!isPartial) return;

@@ -12,7 +12,6 @@ export const TOLERANCE = 2000;
 export interface ContinuedClock extends Clock {
   /** How far the machine's clock was behind the last save at the start, or 0. */
   readonly behindBy: number;
-  lag(since: number): number;
 }
 
 /**
@@ -27,12 +26,13 @@ export function continuedClock(base: Clock, saved: SaveTime | undefined): Contin
   const measured = base.wall() - last.wall;
   const gap = Math.max(measured, 0);
   const behindBy = measured < -TOLERANCE ? -measured : 0;
+  const offset = last.monotonic + gap - startedAt;
   let lag = 0;
 
   return {
     behindBy,
     after: (delay, callback, background) => base.after(delay, callback, background),
-    monotonic: () => last.monotonic + gap + uptime(),
+    monotonic: () => base.monotonic() + offset,
     wall() {
       if (behindBy === 0 || uptime() >= CORRECTION_PERIOD) return base.wall();
       return Math.max(base.wall(), Math.floor(last.wall + uptime()));

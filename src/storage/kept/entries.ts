@@ -36,9 +36,10 @@ export function newEntries(
   if (first === end) return { range };
   const { times, contents } = timeline.since(first);
   const base = Math.ceil(times[0]);
+  const offsets = times.map((time) => Math.ceil(time) - base);
   const data = JSON.stringify([
     base,
-    times.map((time) => Math.ceil(time) - base),
+    offsets,
     contents.every(isPlainJson) ? contents : toTagged(contents),
   ]);
   return { run: { memory, first, count: end - first, data }, range };

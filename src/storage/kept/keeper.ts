@@ -45,6 +45,7 @@ export class StateKeeper implements Keeper {
   #afterRestore: (() => void)[] = [];
   readonly #memories = new Set<KeptMemory>();
   readonly #changed = new Set<KeptMemory | KeptReadings>();
+  #lastChanged: KeptMemory | KeptReadings | undefined;
   readonly #unstorable = new WeakSet<object>();
   /** Wall time less monotonic time, at the last save. */
   #savedEpoch: number | undefined;
@@ -204,7 +205,8 @@ export class StateKeeper implements Keeper {
   }
 
   #noteChange(kept: KeptMemory | KeptReadings): void {
-    this.#changed.add(kept);
+    if (kept === this.#lastChanged) return; // A busy node calls this on every pulse.
+    this.#changed.add(this.#lastChanged = kept);
     if (this.#cancelSave === undefined) this.#saveAfter(SAVE_DELAY);
   }
 
@@ -230,6 +232,7 @@ export class StateKeeper implements Keeper {
   }
 
   #collect(): void {
+    this.#lastChanged = undefined;
     if (this.#ledger.isInDoubt) { for (const kept of this.#memories) this.#changed.add(kept); }
     for (const kept of this.#changed) {
       // What rests on a placeholder is not worth keeping. The next save looks at it again.

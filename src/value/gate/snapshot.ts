@@ -1,6 +1,6 @@
 /** Records how a node's inputs stand in one change, so that the node can be run on them later. */
 
-import { CHANGED, LAZY, type Node } from "./node.ts";
+import { CHANGED, LAZY, type Node } from "../node.ts";
 
 /** The flags that belong to an input's content and its change. */
 const RECORDED = CHANGED | LAZY;

@@ -3,7 +3,7 @@
  * reading, and with the truth it may read others, so the gate has to look those up afterwards.
  */
 
-import { EVENT, type Node } from "./node.ts";
+import { EVENT, type Node } from "../node.ts";
 
 /** The most changes that are remembered. */
 const MAX_CHANGES = 10_000;
