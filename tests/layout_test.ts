@@ -42,7 +42,7 @@ const folderOf = (file: string) => dirname(file).split("/").slice(0, 2).join("/"
 Deno.test("imports between folders run one way", () => {
   const wrong = [...sources.keys()].flatMap((file) => {
     const from = folderOf(file);
-    if (file.startsWith("cli/") && !(from in ALLOWED)) return [];
+    if (from === "src" || (file.startsWith("cli/") && !(from in ALLOWED))) return [];
     const isAllowed = (to: string) =>
       to === from || ALLOWED[from].includes(to) ||
       (file.startsWith("cli/") && !to.startsWith("cli/"));

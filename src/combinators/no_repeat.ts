@@ -1,7 +1,7 @@
 import { NoValue } from "../value/no_value.ts";
 import type { Unwrapped } from "../value/shape.ts";
 import type { Value } from "../value/value.ts";
-import { indistinguishable } from "../operators/contents/equality.ts";
+import { indistinguishable } from "../value/structural.ts";
 import { combinator, toSource } from "./inputs.ts";
 
 /**

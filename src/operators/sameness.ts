@@ -1,6 +1,7 @@
 /** Tests of equality and identity. */
 
-import { equal, identical } from "./contents/equality.ts";
+import { identical } from "../value/structural.ts";
+import { equal } from "./contents/equality.ts";
 import { instantaneous, operator } from "./define.ts";
 import type { EqualityOperator } from "./signatures.ts";
 

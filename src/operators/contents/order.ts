@@ -3,9 +3,10 @@
 import { isMissing, isUnknown, NoValue } from "../../value/no_value.ts";
 import { quote } from "../../value/printable.ts";
 import { isPlainObject } from "../../value/shape.ts";
+import { isTemporal } from "../../value/structural.ts";
 import { isTruthy } from "../../value/truthy.ts";
 import { itemsOf, toFunction } from "./collections.ts";
-import { equal, isTemporal } from "./equality.ts";
+import { equal } from "./equality.ts";
 import { isQuantity } from "./numbers.ts";
 import { refuse, reject, UNKNOWN } from "./refusal.ts";
 

@@ -1,6 +1,6 @@
 /** Compares what a device says with what it was told. */
 
-import { indistinguishable } from "../../operators/contents/equality.ts";
+import { indistinguishable } from "../../value/structural.ts";
 import { isUnknown } from "../../value/no_value.ts";
 import { isPlainObject } from "../../value/shape.ts";
 import { toBoolean } from "./field.ts";

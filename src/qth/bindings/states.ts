@@ -1,6 +1,6 @@
 /** What the bindings that read a state share: their placeholder, and the last reading of each topic. */
 
-import { indistinguishable } from "../../operators/contents/equality.ts";
+import { indistinguishable } from "../../value/structural.ts";
 import { write } from "../../value/engine.ts";
 import { markPlaceholder, replayHeld } from "../../value/gate.ts";
 import { keeperFor, type Readings } from "../../value/memory.ts";
