@@ -18,7 +18,7 @@ import type { Observer } from "../value/observer.ts";
 import type { Origin } from "../value/origin.ts";
 import { placeholders } from "../value/placeholder.ts";
 import { messageOf } from "../value/printable.ts";
-import { type Mark, shortened, type Trigger } from "./marks.ts";
+import { type Mark, type MarkTrigger, shortened } from "./marks.ts";
 import { clip, preview } from "./preview.ts";
 import { addRun, causeOfWait, type PastRun } from "./runs.ts";
 import { describer, type SourceReader, type Subject } from "./subject.ts";
@@ -38,7 +38,7 @@ type Reason = Pick<Mark, "trigger" | "cause" | "message">;
 export interface NodeHistory {
   /** Ids count up, so bindings are in the order of the script. */
   readonly id: number;
-  /** For a binding: the call that made it. */
+  /** For a binding: the call that made it, which the node forgets on disposal. */
   origin?: Origin;
   subject?: Subject;
   /** Its latest run, and its latest run that changed it. */
@@ -123,7 +123,7 @@ export function followCauses(clock: Clock, listener: CauseListener, read?: Sourc
     return history.subject ??= describe(node, history.id, history.origin);
   }
 
-  function newMark(node: Node, trigger: Trigger, time: number): Mark {
+  function newMark(node: Node, trigger: MarkTrigger, time: number): Mark {
     const fired = trigger !== "start" && (node.flags & EVENT) !== 0;
     const text = fired ? preview(node.payload) : contentText(node);
     const subject = subjectOf(node);
@@ -324,7 +324,7 @@ export function followCauses(clock: Clock, listener: CauseListener, read?: Sourc
       });
     },
     bound(node) {
-      historyOf(node).origin = node.notes?.origin ?? new Error();
+      historyOf(node).origin = node.notes?.origin;
       lastSeen = clock.monotonic();
       listener.bound(node);
     },

@@ -12,7 +12,7 @@
 import type { Subject } from "./subject.ts";
 
 /** What made a node run. */
-export type Trigger =
+export type MarkTrigger =
   /** It has not run since it was made. */
   | "start"
   /** A message, or a retained one found at start-up. */
@@ -37,7 +37,7 @@ export interface Mark {
   /** The content after the run, or the payload if it fired. */
   readonly text: string;
   readonly fired: boolean;
-  trigger: Trigger;
+  trigger: MarkTrigger;
   cause: Mark | undefined;
   /** The latest marks of its other inputs. */
   others: readonly Mark[];

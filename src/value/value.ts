@@ -5,6 +5,8 @@ import type { OperatorMethods } from "./methods.ts";
 import { NoValue } from "./no_value.ts";
 import * as graph from "./node.ts";
 import { contentOf, Node } from "./node.ts";
+import { tracing } from "./observer.ts";
+import { takeOrigin } from "./origin.ts";
 import { quote } from "./printable.ts";
 import { own } from "./scope.ts";
 
@@ -73,6 +75,8 @@ export class Value<out T = unknown> {
     } else {
       this.#node = new Node();
       this.#node.content = initial;
+      // It has no function that could throw, so only a trace needs its line.
+      if (tracing.observer !== undefined) this.#node.notes = { origin: takeOrigin() };
     }
     own(this);
   }

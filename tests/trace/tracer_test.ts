@@ -116,7 +116,7 @@ Deno.test("a long wait is traced to the message that began it, however many foll
   for (let i = 0; i < 3000; i++) power.value = 8;
   await house.advance("2h");
   const [[, cause, , timer]] = house.traces();
-  assert.match(cause, /the script wrote: .* = 7 {2}\[12:00:01\]/);
+  assert.match(cause, /the script wrote: power \(Value\) = 7 {2}\[12:00:01\]/);
   assert.equal(timer, "  timer, after 1h: heldFor = true  [13:00:01]");
 });
 
