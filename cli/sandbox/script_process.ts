@@ -1,16 +1,19 @@
 /** The process that a script runs in: its start, its memory, its stray output and its end. */
 
-import { spawn } from "node:child_process";
-import type { Duplex } from "node:stream";
+import { type ChildProcess, spawn } from "node:child_process";
+import { Duplex } from "node:stream";
 import { within } from "../../src/time/within.ts";
+import { messageOf } from "../../src/value/printable.ts";
 import type { Grants } from "./grants.ts";
-import { launchOf } from "./launch.ts";
+import { type Launch, launchOf } from "./launch.ts";
 import { BUFFER_SLACK_MIB, NOTICES_FD, type OutputStream, REQUESTS_FD } from "./protocol.ts";
 import { adoptGroup, killGroup } from "./reaper.ts";
 
 /** How V8 begins its report of a full heap, which is of no use to a script's author. */
 const HEAP_REPORT =
   /\n*<--- Last few GCs --->|(\n*#\n)?# Fatal (JavaScript|process) (out of memory|invalid size)/;
+/** Taken now, since Linux renames it once an upgrade has replaced the file. */
+const PROGRAM = Deno.execPath();
 const MEMORY_CHECK_INTERVAL = 200;
 /** What Deno itself, the young generation and the collector's own needs may take. */
 const RUNTIME_MIB = 128;
@@ -33,7 +36,7 @@ export interface ProcessEnd {
   readonly signal?: string;
   readonly isOutOfMemory?: boolean;
   /** Why it could not be started. */
-  readonly error?: Error;
+  readonly error?: string;
 }
 
 /** A process that waits for its briefing, or has had it. */
@@ -63,17 +66,42 @@ export function startProcess(
   { path, folder, grants, heapMiB }: ProcessLimits,
   print: (stream: OutputStream, text: string) => void,
 ): ScriptProcess {
-  const launch = launchOf(grants, heapMiB);
-  const child = spawn(Deno.execPath(), [...launch.args, path], {
-    cwd: folder,
-    env: launch.env,
-    // In a session of its own it gets no Ctrl-C from the terminal, and can be killed as a group.
-    detached: true,
-    stdio: [grants.access.includes("all") ? "inherit" : "ignore", "pipe", "pipe", "pipe", "pipe"],
-  });
-  const { pid } = child;
-  if (pid !== undefined) adoptGroup(pid);
-  const kill = (): void => pid === undefined ? undefined : killGroup(pid);
+  let launch: Launch | undefined;
+  try {
+    launch = launchOf(grants, heapMiB);
+    const child = spawn(PROGRAM, [...launch.args, path], {
+      cwd: folder,
+      env: launch.env,
+      // In a session of its own it gets no Ctrl-C from the terminal, and can be killed as a group.
+      detached: true,
+      stdio: [grants.access.includes("all") ? "inherit" : "ignore", "pipe", "pipe", "pipe", "pipe"],
+    });
+    const started = child.pid === undefined
+      ? neverStarted(new Promise((resolve) => child.on("error", resolve)))
+      : follow(child, heapMiB, print);
+    started.ended.then(launch[Symbol.dispose]);
+    return started;
+  } catch (thrown) {
+    launch?.[Symbol.dispose]();
+    return neverStarted(Promise.resolve(thrown));
+  }
+}
+
+/** A machine that is out of memory or descriptors fails one start, and not the whole run. */
+function neverStarted(failure: Promise<unknown>): ScriptProcess {
+  const ended = failure.then((thrown) => ({ code: 1, error: messageOf(thrown) }));
+  const silent = new Duplex({ read() {}, write() {} });
+  return { notices: silent, requests: silent, ended, trim() {}, kill() {} };
+}
+
+function follow(
+  child: ChildProcess,
+  heapMiB: number,
+  print: (stream: OutputStream, text: string) => void,
+): ScriptProcess {
+  const pid = child.pid!;
+  adoptGroup(pid);
+  const kill = (): void => killGroup(pid);
   // A write to a process that has ended fails, and its end is reported in any case.
   for (const stream of child.stdio) stream?.on("error", () => {});
 
@@ -90,21 +118,19 @@ export function startProcess(
   let isTooLarge = false;
   let hasEnded = false;
   const memoryCheck = setInterval(() => {
-    isTooLarge ||= memoryOf(pid!) > 2 * heapMiB + BUFFER_SLACK_MIB + RUNTIME_MIB;
+    isTooLarge ||= memoryOf(pid) > 2 * heapMiB + BUFFER_SLACK_MIB + RUNTIME_MIB;
     if (isTooLarge) kill();
   }, MEMORY_CHECK_INTERVAL);
 
   const closed = new Promise((resolve) => child.on("close", resolve));
   const ended = new Promise<ProcessEnd>((resolve) => {
-    child.on("error", (error) => resolve({ code: 1, error }));
     child.on("exit", (code, signal) => resolve({ code: code ?? 1, signal: signal ?? undefined }));
   }).then(async (end) => {
     hasEnded = true;
     clearInterval(memoryCheck);
     kill();
-    if (!end.error) await within(LAST_OUTPUT, closed);
+    await within(LAST_OUTPUT, closed);
     for (const stream of child.stdio) stream?.destroy();
-    launch[Symbol.dispose]();
     return { ...end, isOutOfMemory: isTooLarge || (hasHeapReport && end.code !== 0) };
   });
 
@@ -112,7 +138,7 @@ export function startProcess(
   function trim(): void {
     try {
       // After `child.kill`, Deno would report that signal as the cause of any later exit.
-      if (Deno.build.os === "linux" && !hasEnded) Deno.kill(pid!, "SIGUSR2");
+      if (Deno.build.os === "linux" && !hasEnded) Deno.kill(pid, "SIGUSR2");
     } catch {
       // It has just ended.
     }

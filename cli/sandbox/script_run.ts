@@ -212,7 +212,7 @@ export class ScriptRun {
     // A service manager signals every process, and one that is just starting cannot ignore that yet.
     const wasStoppedEarly = !this.#hasStarted && this.#grace !== undefined;
     if (isOutOfMemory) this.#ranOutOfMemory();
-    else if (error) this.end({ code: 1, problem: `could not be started: ${error.message}` });
+    else if (error) this.end({ code: 1, problem: `could not be started: ${error}` });
     else if (signal && wasStoppedEarly) this.end({ code: 0 });
     else if (signal) this.end({ code: 1, problem: `was killed by ${signal}.` });
     else this.end({ code, problem: code === 0 ? undefined : `exited with code ${code}.` });

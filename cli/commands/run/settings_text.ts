@@ -63,7 +63,9 @@ export function parseSettings(text: string, format: SettingsFormat): unknown {
     const problem = messageOf(thrown).split("\n")[0]
       .replace(/^Invalid TOML document: | \(\d+:\d+\)$/g, "");
     const line = Math.min(given, text.trimEnd().split("\n").length);
-    throw new SettingsSyntaxError(line, problem[0].toLowerCase() + problem.slice(1));
+    const hasOddSpace = /[^\S\t -~]/.test(text.split("\n")[line - 1] ?? "");
+    const hint = hasOddSpace ? ". It has a no-break space or the like, so retype its spaces" : "";
+    throw new SettingsSyntaxError(line, problem[0].toLowerCase() + problem.slice(1) + hint);
   }
 }
 

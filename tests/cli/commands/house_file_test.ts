@@ -92,6 +92,7 @@ Deno.test("an error names its line", () => {
       [`${two}allow-write = true`, 6, /covers "house.toml"/],
       [two.replace("# allow-read = 1", 'allow-write = ["lib"]'), 3, /covers "b.ts"/],
       [`${two}path = "a.ts"`, 6, /already defined/],
+      [`${two}name =\u00a0"b"`, 6, /no-break space/],
       [`${two}name = "open`, 6, /string/],
       [`${two}[[script]]\nname = "c"`, 7, /has no path/],
       [two.replace("lib/b", "gone"), 5, /gone.ts": there is no such file/],

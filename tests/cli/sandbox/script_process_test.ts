@@ -120,6 +120,20 @@ Deno.test("a stop that leaves messages unsent is a failure, and one that leaves 
   );
 });
 
+Deno.test("a process that cannot be started is a failure of that start alone", async () => {
+  using folder = tempFolder({ "a.ts": "console.log('ran'); Deno.exit(1);", "cwd/x": "" });
+  await using host = cli(["run", "--restart", folder.at("a.ts")], {
+    cwd: folder.at("cwd"),
+    env: nowhere(),
+  });
+  await host.printed(/will restart/);
+  Deno.renameSync(folder.at("cwd"), folder.at("away"));
+  await host.printed(/a.ts could not be started/);
+  const runs = host.lines.length;
+  Deno.renameSync(folder.at("away"), folder.at("cwd"));
+  await until(() => host.lines.length > runs);
+});
+
 Deno.test("what a granted program prints is labelled and escaped too", async () => {
   const script = 'await new Deno.Command("printf", { args: ["\\\\033]0;x\\\\n"] }).spawn().status;';
   const { stdout } = await runAlone({ "a.ts": script, "b.ts": "" }, [
