@@ -3,6 +3,7 @@
 import { devices } from "./devices.ts";
 import { engine } from "./engine.ts";
 import { formulas } from "./formulas.ts";
+import { recovery } from "./recovery.ts";
 import { relay } from "./relay.ts";
 import { scale } from "./scale.ts";
 import { soak } from "./soak.ts";
@@ -12,7 +13,18 @@ import { trace } from "./trace.ts";
 import { windows } from "./windows.ts";
 
 const GROUPS = new Map(
-  Object.entries({ engine, formulas, windows, devices, relay, state, trace, scale, soak }),
+  Object.entries({
+    engine,
+    formulas,
+    windows,
+    devices,
+    relay,
+    recovery,
+    state,
+    trace,
+    scale,
+    soak,
+  }),
 );
 
 const chosen = Deno.args.length > 0 ? Deno.args : [...GROUPS.keys()];

@@ -19,9 +19,9 @@ const ALLOWED: Record<string, string[]> = {
   ),
   "src/trace": ["src/value", "src/time", "src/mqtt", "src/qth"],
   "src/testing": ["src/value", "src/time", "src/storage", "src/mqtt", "src/qth"],
-  "cli/repl": ["cli/house", "cli/listing", "cli/ui"],
+  "cli/repl": ["cli/broker", "cli/demo", "cli/house", "cli/listing", "cli/ui"],
   "cli/shell": ["cli/listing"],
-  "cli/sandbox": ["cli/recording", "cli/ui"],
+  "cli/sandbox": ["cli/broker", "cli/house", "cli/recording", "cli/ui"],
   "cli/listing": [],
 };
 

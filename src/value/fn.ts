@@ -79,6 +79,12 @@ export function liveCall<R>(
   return wrap(node);
 }
 
+/** If the node is a call of an operator, as opposed to a function of the user's: its operands. */
+export function operandsOf({ update: own, state }: Node): readonly unknown[] | undefined {
+  const call = state as LiveCall;
+  return own?.kind === update.kind && call.name !== "fn" ? call.args : undefined;
+}
+
 /** Whether the node is a continuous call of `fn` or an operator, one of whose operands is an event. */
 export function isCallOverEvent(node: Node): boolean {
   return node.update?.kind === update.kind && !(node.flags & IS_EVENT) &&

@@ -10,6 +10,7 @@ import type { ClientCore } from "../client_core.ts";
 import { type Behaviour, type TopicEntry, topicEntry } from "../registration.ts";
 import { checkSchema, type Schema } from "../schema.ts";
 import type { QoS } from "../../mqtt/transport.ts";
+import { JSON_OR_TEXT } from "./field.ts";
 
 /** The options of every binding. */
 export interface BindingOptions<T = unknown> {
@@ -125,7 +126,11 @@ export function prepare(
   check?.(wire);
   const core = coreOf(qthClient ?? getDefaultQthClient());
   core.checkOpen();
-  const details = [options.codec, options.bigints, schema];
+  const details = [
+    options.codec === JSON_OR_TEXT ? undefined : options.codec,
+    options.bigints,
+    schema,
+  ];
   const label = `${role.name}(${quote(topic)})`;
   return {
     topic,

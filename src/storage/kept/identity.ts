@@ -1,5 +1,6 @@
 /** Describes a node by what it is and what it is connected to, never by when it was made. */
 
+import { operandsOf } from "../../value/fn.ts";
 import { inputsOf, kindOf, Node, sourcesOf, walk } from "../../value/node.ts";
 import { userLine } from "../../value/origin.ts";
 import { isPlainObject, Template } from "../../value/shape.ts";
@@ -31,9 +32,10 @@ export function digestOf(x: unknown): string {
   return digest(spell(x));
 }
 
+/** What the user gave a node. Our own code is left out, since its text differs between releases. */
 function detailsOf(node: Node): unknown {
   if (node.update === undefined) return node.notes?.label ?? node.content;
-  return memoryOf(node)?.details ?? node.state;
+  return memoryOf(node)?.details ?? operandsOf(node) ?? node.state;
 }
 
 /** The node, and what feeds it other than through a setting, nearest first. */
