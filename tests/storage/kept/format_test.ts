@@ -90,10 +90,9 @@ Deno.test("a store of format 1, with every kind of memory, goes on like a script
   if (Deno.env.get("QTH_WRITE_FIXTURE")) {
     await using home = y.testHarness({ start: "2026-01-01T12:00Z" });
     const store = openStore(FIXTURE);
-    Deno.removeSync(`${FIXTURE}.lock`);
     keepIn({
       load: () => store.load(),
-      close: () => store.close(),
+      close: () => (store.close(), Deno.removeSync(`${FIXTURE}.lock`)),
       save(update) {
         // A line is a path on the machine that wrote it.
         const put = update.put.map((row) => ({
