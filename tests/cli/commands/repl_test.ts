@@ -75,3 +75,36 @@ mosquittoTest("a saved script publishes under both runners what the REPL did", a
     assert.deepEqual(watch.payloads("out"), ["-1", "2"]);
   }
 });
+
+mosquittoTest("unknown readings publish nothing, in the REPL and in its saved script", async () => {
+  using folder = tempFolder();
+  await using broker = await startMosquitto();
+  const options = { env: broker.env, cwd: folder.path };
+
+  await broker.publish("sensor", '{"t":3,"door":"open"}', { retain: true });
+  const lines = `s = getProperty("sensor")
+    setProperty("frost", s.t < 5)
+    setProperty("open", /open/g.test(s.door + ""))
+    .save s.ts\n`;
+
+  for (const runs of ["the REPL", "the script"]) {
+    for (const topic of ["frost", "open"]) await broker.publish(topic, "", { retain: true });
+    await using watch = await broker.watch("+");
+    await using child = runs === "the REPL"
+      ? cli([], { ...options, stdin: true })
+      : RUNNERS["deno run"](folder.at("s.ts"), options);
+    if (runs === "the REPL") await child.write(lines).then(() => child.printed(/Saved/));
+    await watch.sees("open", "true");
+    for (const payload of ['{"battery":80}', '{"t":NaN}', '{"t":null}', '{"t":"unknown"}']) {
+      await broker.publish("sensor", payload);
+    }
+    await broker.publish("sensor", '{"t":4,"door":"open"}');
+    await broker.publish("sensor", '{"t":9,"door":"open"}');
+    await watch.sees("frost", "false");
+    await child.stop();
+    await watch.caughtUp();
+    assert.deepEqual(watch.payloads("frost"), ["true", "true", "false"], runs);
+    assert.deepEqual(watch.payloads("open"), ["true", "true", "true"], runs);
+    assert.match((await child.finished()).stderr, /"unknown" is not a number/, runs);
+  }
+});

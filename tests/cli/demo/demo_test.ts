@@ -48,3 +48,11 @@ testWith("tmux")("in a terminal the demo is a REPL on the house", async () => {
   await terminal.press("C-d");
   await terminal.shows(/exit code 0/);
 });
+
+Deno.test("without a terminal, demo --ui serves the example's graph until it is stopped", async () => {
+  await using demo = cli(["demo", "--ui"]);
+  const [, url] = await demo.printed(/The graph is at (\S+)\n/);
+  const state = async () => (await fetch(new URL("state", url))).text();
+  await until(async () => (await state()).includes("temperature-in-kelvin"), "the example's topic");
+  assert.equal(await demo.stop(), 0);
+});
