@@ -8,7 +8,7 @@ import { COMMANDS, pathFrom } from "./dot_commands.ts";
 import { OWN_MEMBERS } from "./language/syntax.ts";
 import { BUILTINS, isPredefined, LIBRARY, predefined } from "./names/builtins.ts";
 import type { ReplSession } from "./session.ts";
-import { houseForTab, topicsAfter } from "./topics.ts";
+import { houseForTab, topicsAfter } from "./topic_listing.ts";
 
 /** Words that could stand in place of `typed`, which is the end of the text before the cursor. */
 export interface Completions {

@@ -16,7 +16,7 @@ import type { Definition } from "./names/table.ts";
 import { chart } from "./screen/chart.ts";
 import { rowLines } from "./screen/panel.ts";
 import type { ReplSession } from "./session.ts";
-import { listTopics } from "./topics.ts";
+import { listTopics } from "./topic_listing.ts";
 
 /** A command. What `run` returns is printed. */
 export interface DotCommand {

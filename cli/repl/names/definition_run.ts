@@ -11,8 +11,17 @@ import type { Builder } from "../language/mode.ts";
 import { locate, textAt, type TextPlace } from "../language/place.ts";
 import type { Sites } from "../language/sites.ts";
 import { TimeLimitError } from "../language/time_limit.ts";
-import type { PendingSink } from "./sinks.ts";
-import { CycleError } from "./table.ts";
+import { CycleError } from "./cycle_error.ts";
+
+/** A binding that writes to a topic. */
+export interface PendingSink {
+  readonly kind: "setProperty" | "sendCommand" | "sendEvent";
+  readonly topic: string;
+  readonly source: unknown;
+  readonly isDisposed: boolean;
+  /** Starts writing. `replaces` says whether another binding wrote this topic until now. */
+  start(replaces: boolean): void;
+}
 
 /** What one call or expression made. The next run takes it over if it would make the same. */
 interface ReusablePart {

@@ -9,7 +9,8 @@ import { bare, targetsOf } from "../language/syntax.ts";
 import { isPredefined } from "./builtins.ts";
 import { DefinitionRun } from "./definition_run.ts";
 import { type NameView, surroundingsOf } from "./surroundings.ts";
-import { CycleError, type Definition, NameTable } from "./table.ts";
+import { CycleError } from "./cycle_error.ts";
+import { type Definition, NameTable } from "./table.ts";
 
 /** Whether a name is one that the REPL gave to a statement that has none. */
 export function isGivenName(name: string): boolean {

@@ -13,17 +13,7 @@ import { handle } from "../../../src/value/scope.ts";
 import { hasValues, isPlainObject, shapeOf } from "../../../src/value/shape.ts";
 import { currentBuilder } from "../language/mode.ts";
 import { expectRepeat } from "./outgoing.ts";
-import type { DefinitionRun } from "./definition_run.ts";
-
-/** A binding that writes to a topic. */
-export interface PendingSink {
-  readonly kind: "setProperty" | "sendCommand" | "sendEvent";
-  readonly topic: string;
-  readonly source: unknown;
-  readonly isDisposed: boolean;
-  /** Starts writing. `replaces` says whether another binding wrote this topic until now. */
-  start(replaces: boolean): void;
-}
+import type { DefinitionRun, PendingSink } from "./definition_run.ts";
 
 type SinkOptions = { qthClient?: Client; ignoreNoValue?: boolean };
 type Bind = (topic: string, source: unknown, options?: SinkOptions) => Handle;

@@ -1,6 +1,7 @@
 /** The definitions in force, and how they depend on each other. */
 
 import type { Statement } from "../language/statement.ts";
+import { CycleError } from "./cycle_error.ts";
 import type { DefinitionRun } from "./definition_run.ts";
 
 /** A statement that is kept, since it gives names their meaning or goes on acting. */
@@ -15,16 +16,6 @@ export interface Definition {
   readonly pins: Map<string, Definition | undefined>;
   /** It did its work once, as `list.push(1)` does, and is kept only for `.save`. */
   frozen: boolean;
-}
-
-/** A redefinition would make a name depend on itself. */
-export class CycleError extends Error {
-  override name = "CycleError";
-  constructor(names: readonly string[]) {
-    super(
-      `This would make a cycle: ${names.join(" needs ")}.`,
-    );
-  }
 }
 
 /** Names, and the run of each definition. An entry works on a copy, which is dropped if it fails. */
