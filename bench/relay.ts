@@ -121,7 +121,7 @@ async function* reloadRows(commands: Record<string, StartCommand>): AsyncGenerat
     (name) => name === PEER ? timeToFirstPublish(startPeer) : timeToReload(commands[name]),
   );
   for (const name of Object.keys(commands)) {
-    yield compare("Save to first publish, beside the peer's start", "ms", time, name, PEER, {
+    yield compare("Save to publish (peer: start)", "ms", time, name, PEER, {
       atMost: 1,
     });
   }
@@ -137,7 +137,7 @@ async function* memoryRows(commands: Record<string, StartCommand>): AsyncGenerat
       name === PEER ? 1 : scripts.length,
       async (_, child) => ({ size: await idleMegabytes(child) }),
     ));
-  yield compare("20 idle scripts beside one peer, PSS", "MiB", size, INSTALLED, PEER, {
+  yield compare("PSS of 20 idle scripts (peer: 1)", "MiB", size, INSTALLED, PEER, {
     atMost: 4.5,
   });
 }

@@ -8,20 +8,19 @@
 import { messageOf, printable } from "../src/value/printable.ts";
 import { UsageError } from "./command.ts";
 import { parse } from "./parse.ts";
-import { STANDALONE_ENTRY, STANDALONE_FLAG } from "./sandbox/entry_points.ts";
 import { COMMANDS } from "./commands/all.ts";
 import { TOPIC_COMMAND } from "./commands/shell/commands.ts";
 
 /** A compiled binary has no `deno` to run a script with, so `run` starts the binary again. */
-async function beScriptProcess(order: string): Promise<number> {
-  const standalone: typeof import("./sandbox/child/standalone.ts") = await import(
-    STANDALONE_ENTRY.href
-  );
-  return standalone.runStandalone(JSON.parse(order));
+async function exitIfScriptProcess([flag, order]: readonly string[]): Promise<void> {
+  const { STANDALONE_ENTRY, STANDALONE_FLAG } = await import("./sandbox/entry_points.ts");
+  if (flag !== STANDALONE_FLAG) return;
+  const entry: typeof import("./sandbox/child/standalone.ts") = await import(STANDALONE_ENTRY.href);
+  Deno.exit(await entry.runStandalone(JSON.parse(order)));
 }
 
 async function main(words: readonly string[]): Promise<number> {
-  if (Deno.build.standalone && words[0] === STANDALONE_FLAG) return beScriptProcess(words[1]);
+  if (Deno.build.standalone) await exitIfScriptProcess(words);
   const parsed = parse(COMMANDS, words, TOPIC_COMMAND);
   if (typeof parsed === "number") return parsed;
   try {

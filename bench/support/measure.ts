@@ -79,24 +79,3 @@ export function heapUsed(): number {
   gc();
   return Deno.memoryUsage().heapUsed;
 }
-
-const digits = new Intl.NumberFormat("en", { maximumSignificantDigits: 3 }).format;
-
-/** The head of the Markdown table. */
-export const TABLE_HEAD = "| Work | Median (range) | Ratio | Target |\n| --- | --- | --- | --- |";
-
-/** A row of the Markdown table. */
-export function formatRow({ work, unit, figures, ours, peer, target }: Row): string {
-  const cells = Object.entries(figures).map(([name, { median, least, most }]) => {
-    const range = least === most ? "" : ` (${digits(least)}–${digits(most)})`;
-    return `${name}: ${digits(median)}${range}`;
-  });
-  const ratio = figures[ours].median / figures[peer].median;
-  const [bound, met] = "atMost" in target
-    ? [`≤ ${target.atMost}`, ratio <= target.atMost]
-    : [`≥ ${target.atLeast}`, ratio >= target.atLeast];
-  const verdict = `${bound}, ${met ? "met" : "**missed**"}`;
-  return `| ${work}, ${unit} | ${cells.join("<br>")} | ${
-    ratio.toFixed(2)
-  }×<br>${ours} ÷ ${peer} | ${verdict} |`;
-}

@@ -23,7 +23,7 @@ import { OVERHEAD } from "./script_transports.ts";
 
 const MAX_HELD_BYTES = 64 * 1024 * 1024;
 
-interface HeldWrite {
+interface CandidateWrite {
   readonly side: VersionClient;
   message: Outgoing;
 }
@@ -32,10 +32,10 @@ interface HeldWrite {
 export interface ScriptVersion extends VersionStatus {
   readonly connect: Connector;
   readonly sides: Set<VersionClient>;
-  readonly held: HeldWrite[];
+  readonly held: CandidateWrite[];
 }
 
-function registers({ side, message }: HeldWrite): boolean {
+function registers({ side, message }: CandidateWrite): boolean {
   return message.topic === CLIENTS_PREFIX + side.link.clientId && message.payload.length > 0;
 }
 

@@ -120,7 +120,7 @@ export class ScriptRun {
     });
     this.reaches("loaded").then(async () => {
       await within(TRIM_DELAY, this.ended);
-      if (!this.#isOver) this.#process.trim();
+      if (!this.#isOver && !this.#grace) this.#process.trim();
     });
     try {
       context.onModule?.(path);

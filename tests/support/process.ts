@@ -9,7 +9,7 @@ export const ROOT = fileURLToPath(new URL("../../", import.meta.url));
 /** What follows `deno` to start the CLI. */
 export const CLI = ["run", "-A", "--config", `${ROOT}deno.json`, `${ROOT}cli/main.ts`];
 
-/** The permissions that the README gives a script under plain `deno run`. */
+/** The permissions that the manual gives a script under plain `deno run`. */
 export const NARROW = ["--allow-net=localhost,127.0.0.1", "--allow-env=QTH_*", "--ignore-env"];
 
 export interface SpawnOptions {
@@ -112,7 +112,7 @@ export function cli(args: string[], options?: SpawnOptions): Child {
   return new Child(Deno.execPath(), [...CLI, ...args], options);
 }
 
-/** Starts a script under plain `deno run`, with the README's permissions unless others are given. */
+/** Starts a script under plain `deno run`, with the manual's permissions unless others are given. */
 export function denoRun(script: string, options?: SpawnOptions, permissions = NARROW): Child {
   const args = ["run", "--config", `${ROOT}deno.json`, ...permissions, script];
   return new Child(Deno.execPath(), args, options);

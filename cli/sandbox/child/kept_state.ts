@@ -12,6 +12,7 @@ import { endKeeping, keepIn, setStoreOpener } from "../../../src/storage/kept/ke
 import { StateKeeper } from "../../../src/storage/kept/keeper.ts";
 import type { Store, StoreContents, StoreUpdate } from "../../../src/storage/store.ts";
 import { keeping } from "../../../src/value/memory.ts";
+import { quote } from "../../../src/value/printable.ts";
 import type { ScriptChannel } from "./script_channel.ts";
 
 export interface KeptState {
@@ -23,6 +24,20 @@ export interface KeptState {
   promote(): void;
   /** The process is ending. What a version that failed while loading has changed is dropped. */
   end(how: "clean" | "unsent" | "failed"): void;
+}
+
+function openOwnStore(path: string): Store {
+  try {
+    return getFiles().openStore(path);
+  } catch (thrown) {
+    if (!(thrown instanceof Error && thrown.cause instanceof Deno.errors.NotCapable)) throw thrown;
+    throw new Deno.errors.NotCapable(
+      `To keep state, give qth-yarp run a folder for it, as in --state state. That needs no grant. ` +
+        `To use the script's own ${
+          quote(path, 300)
+        }, give --allow-read and --allow-write its folder.`,
+    );
+  }
 }
 
 export function prepareKeptState(channel: ScriptChannel): KeptState {
@@ -74,7 +89,7 @@ export function prepareKeptState(channel: ScriptChannel): KeptState {
     for (const store of stores) store.flush();
   }
 
-  setStoreOpener((path) => inTurn(() => getFiles().openStore(path)));
+  setStoreOpener((path) => inTurn(() => openOwnStore(path)));
   return {
     start() {
       if (!hasStore) return;

@@ -14,7 +14,7 @@ import { openChannel } from "./script_channel.ts";
 import { confine, replace } from "./confine.ts";
 import { prepareKeptState } from "./kept_state.ts";
 import { loadScript } from "./loader.ts";
-import { watchMemory } from "./memory.ts";
+import { watchMemory } from "./memory_watch.ts";
 import { describeThrown, onUncaught, redirectOutput } from "./redirect.ts";
 import { prepareReplay } from "./replay_player.ts";
 import { shareFiles } from "./shared_files.ts";

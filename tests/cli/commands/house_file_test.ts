@@ -147,7 +147,7 @@ mosquittoTest(
     await house.watch.caughtUp();
     assert.deepEqual(["hall", "shed"].map(house.watch.payloads), [['"hall"'], ['"shed"']]);
     assert.deepEqual(
-      ["hall", "shed"].map((name) => existsSync(house.folder.at(`etc/state/${name}.state`))),
+      ["hall", "shed"].map((name) => existsSync(house.folder.at(`etc/state/${name}.state.lock`))),
       [true, false],
     );
   },

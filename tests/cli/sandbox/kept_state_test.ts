@@ -119,6 +119,14 @@ for (const [way, { flags, first }] of Object.entries(WAYS)) {
   );
 }
 
+Deno.test("keepState without a grant points to --state", async () => {
+  const { code, stderr } = await runAlone({
+    "a.ts": 'import { keepState } from "qth-yarp"; keepState("a.state");',
+  }, ["a.ts"]);
+  assert.match(stderr, /--state state.*a\.state.*--allow-read/);
+  assert.equal(code, 1);
+});
+
 Deno.test("two scripts of one name cannot share a store", async () => {
   const { code, stderr } = await runAlone({ "x/a.ts": "", "y/a.ts": "" }, [
     "--state=s",
