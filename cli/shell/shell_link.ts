@@ -1,6 +1,6 @@
 /** A shell command's connection. Unlike a script's, it has someone waiting, and so it gives up. */
 
-import { randomSuffix } from "../../src/qth/client_id.ts";
+import { randomSuffix } from "../../src/mqtt/client_id.ts";
 import { mqttConnector } from "../../src/mqtt/connect.ts";
 import { resolveSettings } from "../../src/mqtt/settings.ts";
 import type { Status, Trouble } from "../../src/mqtt/status.ts";

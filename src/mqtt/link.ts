@@ -7,7 +7,6 @@
  * belong to.
  */
 
-import { Buffer } from "node:buffer";
 import type { IConnackPacket, MqttClient, Packet } from "mqtt";
 import { within } from "../time/within.ts";
 import type { Outgoing, QoS } from "./transport.ts";

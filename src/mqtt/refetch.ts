@@ -92,24 +92,29 @@ class RetainedReader {
     const ids = new Set<number>();
     let lastId = 0;
     let queuedTopic: string | undefined;
-    const note = ({ topic, qos, retain, messageId = 0 }: IPublishPacket): void => {
-      if (qos === 0) return;
-      ids.add(messageId);
-      lastId = Math.max(lastId, messageId);
-      if (retain) queuedTopic = topic;
-    };
+    let replay: Replay | undefined;
+    let fresh = 0;
+    /** Resolves to how many new retained messages have come since the last call. */
     const listen = async (names: string[]): Promise<number> => {
-      const replay = new Replay(this.link!, {});
-      this.#onMessage = (packet) => {
-        const isNew = !ids.has(packet.messageId!);
-        note(packet);
-        if (packet.retain && isNew) replay.hear(packet);
-      };
+      replay = new Replay(this.link!, {});
       if (names.length > 0) replay.subscribe(names.map((name) => ({ name, qos: 1 })));
       await replay.ended();
-      return replay.count;
+      const count = fresh;
+      fresh = 0;
+      return count;
     };
     await this.#connect();
+    // One handler serves every link, since a resumed session's messages come with its CONNACK.
+    this.#onMessage = (packet) => {
+      const { topic, qos, retain, messageId = 0 } = packet;
+      if (retain) replay?.hear(packet);
+      if (qos === 0 || ids.has(messageId)) return;
+      ids.add(messageId);
+      lastId = Math.max(lastId, messageId);
+      if (!retain) return;
+      queuedTopic = topic;
+      fresh++;
+    };
     await listen(filters);
     do await this.#connect({ resume: true }); while (this.link!.resumed && await listen([]) > 0);
     if (!this.link!.resumed) return false;
@@ -135,7 +140,6 @@ class RetainedReader {
   async #connect(changes: Partial<LinkRequest> = {}): Promise<void> {
     if (changes.resume) await this.link!.suspend(DISCONNECT_PATIENCE);
     else await this.link?.leave(DISCONNECT_PATIENCE);
-    this.#onMessage = () => {};
     const link = await new Promise<MqttLink>((accepted) => {
       if (this.#stopped) return;
       this.link = new MqttLink({ ...this.request, ...changes }, {

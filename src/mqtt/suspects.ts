@@ -1,4 +1,3 @@
-import { Buffer } from "node:buffer";
 import type { Outgoing } from "./transport.ts";
 
 /** After ending this many links in a row unanswered, a message is sent alone, and then given up. */

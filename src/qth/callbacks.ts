@@ -32,6 +32,7 @@ export class Callbacks {
       isProperty: this.takes !== "events",
       takesAnything: this.takes === "anything",
       askIfRetained: this.takes === "properties" ? retentionProbe(this.core) : undefined,
+      leftovers: this.takes === "properties" ? new Map() : undefined,
       writesValues: false,
       prepare: (topic, payload) => () => this.#call(callback, topic, payload),
       started: (refusal, _, shortfall) => {

@@ -65,6 +65,8 @@ export class ClientCore {
   readonly heldWrites: Set<HeldWrite> = new Set();
   /** Further clients that close with this one. */
   readonly companions: Set<ClientCore> = new Set();
+  /** Closing gave up on an unretained message. The next start would not put that back by itself. */
+  hasAbandonedEvent = false;
 
   readonly #transport: Transport;
   readonly #presence: Presence;
@@ -179,6 +181,7 @@ export class ClientCore {
         ? thrown
         : new PublishError("refused", messageOf(thrown));
       const { failure } = error;
+      this.hasAbandonedEvent ||= this.#closed && !message.retain;
       this.tally.report(failure === "refused" ? `refused ${message.topic}` : failure, error);
       over();
     });

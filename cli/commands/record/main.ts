@@ -1,6 +1,6 @@
 /** `qth-yarp record` */
 
-import { randomSuffix } from "../../../src/qth/client_id.ts";
+import { randomSuffix } from "../../../src/mqtt/client_id.ts";
 import { mqttConnector } from "../../../src/mqtt/connect.ts";
 import { resolveSettings } from "../../../src/mqtt/settings.ts";
 import { logStatus } from "../../../src/mqtt/status.ts";

@@ -1,1 +1,0 @@
-export { randomSuffix, suffixOf, withoutSuffix } from "../mqtt/client_id.ts";
