@@ -4,7 +4,7 @@ import type { Connector } from "../../src/mqtt/transport.ts";
 import { quote } from "../../src/value/printable.ts";
 import { didYouMean } from "../house/lookup.ts";
 import { feedSurvey, type KnownHouse, startSurvey } from "../house/survey.ts";
-import type { Subscriber } from "../listing/retained.ts";
+import type { WatchSource } from "../listing/retained.ts";
 
 /** The retained messages are read again only when the last reading is this many milliseconds old. */
 const FRESH_TIME = 10_000;
@@ -18,7 +18,7 @@ export interface HouseKnowledge {
   overhearing(connect: Connector): Connector;
   hasHeard(topic: string): boolean;
   /** What is known. Where the broker refuses to show all its topics, that is what was overheard. */
-  read(source: Subscriber): Promise<KnownHouse>;
+  read(source: WatchSource): Promise<KnownHouse>;
 }
 
 /** Starts out knowing nothing. */

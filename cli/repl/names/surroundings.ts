@@ -6,7 +6,7 @@ import { BUILTINS, isPredefined, predefined } from "./builtins.ts";
 import { baseOf, importFor } from "./imports.ts";
 import type { DefinitionRun } from "./definition_run.ts";
 import { CycleError } from "./cycle_error.ts";
-import { type Definition, type NameTable } from "./table.ts";
+import type { Definition, NameTable } from "./table.ts";
 
 /** The table that a run sees: its entry's draft at first, and the one in force after that. */
 export interface NameView {
