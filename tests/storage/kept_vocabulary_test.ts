@@ -29,6 +29,46 @@ Deno.test("with kept state it repeats itself after a crash only, and not over a 
 
 const script = (body: string) => `import * as y from "qth-yarp";\ny.keepState("a.state");\n${body}`;
 
+Deno.test("a command that was never confirmed stays in doubt across a restart", async () => {
+  using folder = tempFolder({
+    "a.ts": script(
+      `y.sendCommand("set", y.getField("want", []), { reported: y.getField("is", []) });`,
+    ),
+  });
+  await using home = testHarness();
+  await home.load(folder.at("a.ts"));
+  await home.sendEvent("is", 0);
+  await home.sendEvent("want", 1);
+  await assert.rejects(home.advance("1h"), /not confirmed/);
+  await home.sendEvent("is", 0); // No hand has changed it: it never moved.
+  await home.advance("2s");
+  await home.crash();
+  await home.restart();
+  await assert.rejects(home.advance("1h"), /not confirmed/);
+  await home.restart();
+  await home.advance("1h");
+  await home.sendEvent("want", 0);
+  assert.equal(home.published("set").join(""), "111111110");
+});
+
+Deno.test("after a crash, a kept report holds no command back", async () => {
+  using folder = tempFolder({
+    "a.ts": script(
+      `y.sendCommand("set", y.getProperty("want"), { reported: y.getField("is", []) });`,
+    ),
+  });
+  await using home = testHarness();
+  await home.load(folder.at("a.ts"));
+  await home.setProperty("want", 21);
+  for (const is of [21, 16]) await home.sendEvent("is", is);
+  await home.advance("2s");
+  await home.setProperty("want", 25); // This is sent, and the crash forgets that it was.
+  await home.crash();
+  await home.setProperty("want", 16);
+  await home.restart();
+  assert.deepEqual(home.published("set"), [21, 25, 16]);
+});
+
 Deno.test("calls that were waiting are made after a restart, and answered ones are not", async () => {
   using folder = tempFolder({
     "a.ts": script(

@@ -5,16 +5,21 @@ import { agreement, relevantPart } from "./confirmation.ts";
 /** How long a device has to confirm a command, after it is first sent and after each repeat. */
 const PATIENCE = [5000, 10_000, 20_000, 30_000];
 
-/** A command that the device has yet to confirm. */
+/**
+ * A command that the device has yet to confirm. It stays so after the last repeat, because the device
+ * may have obeyed it unheard, and its last report then says nothing of what it is now.
+ */
 interface Unconfirmed {
   sends: number;
-  /** The monotonic time at which to give up waiting. */
+  /** The monotonic time at which to stop waiting, or `Infinity` if nothing is waited for. */
   deadline: number;
   /**
    * What the device may say without anyone having touched it: what it was before, and the command
    * that this one overtook. Empty if what it was is unknown.
    */
   readonly expected: unknown[];
+  /** An earlier command may have changed the device since its last report, so only a new one counts. */
+  readonly needsAnswer?: boolean;
 }
 
 /** Plain data, for kept state. */
@@ -44,8 +49,10 @@ export function noteCommand(
   const overtaken = unconfirmed && last && before.length > 0
     ? [last.content, ...unconfirmed.expected].slice(0, PATIENCE.length)
     : [];
+  const needsAnswer = unconfirmed !== undefined &&
+    (unconfirmed.needsAnswer || agreement(report, last?.content) === "none");
   memory.unconfirmed = memory.isDue
-    ? { sends: 0, deadline: Infinity, expected: [...before, ...overtaken] }
+    ? { sends: 0, deadline: Infinity, expected: [...before, ...overtaken], needsAnswer }
     : undefined;
 }
 
@@ -61,8 +68,8 @@ export function noteSent(memory: CommandMemory, now: number, isReported: boolean
 export function noteReport(memory: CommandMemory, report: unknown): void {
   const { last, unconfirmed } = memory;
   const agrees = last ? agreement(report, last.content) : "unknown";
-  if (agrees === "unknown" || unconfirmed?.sends === 0) return;
-  if (agrees === "none" && unconfirmed) {
+  if (agrees === "unknown" || (memory.isDue && unconfirmed?.sends === 0)) return;
+  if (agrees === "none" && unconfirmed?.sends) {
     const { expected } = unconfirmed;
     if (expected.length === 0 || expected.some((old) => agreement(report, old) !== "none")) return;
   }
@@ -73,9 +80,20 @@ export function noteReport(memory: CommandMemory, report: unknown): void {
 /** The deadline has passed. Makes the command due again, or returns true if it is time to give up. */
 export function noteSilence(memory: CommandMemory, report: unknown): boolean {
   const unconfirmed = memory.unconfirmed!;
-  const isObeyed = ["full", "partial"].includes(agreement(report, memory.last!.content));
+  const isObeyed = !unconfirmed.needsAnswer &&
+    ["full", "partial"].includes(agreement(report, memory.last!.content));
   unconfirmed.deadline = Infinity;
   memory.isDue = !isObeyed && unconfirmed.sends < PATIENCE.length;
-  if (!memory.isDue) memory.unconfirmed = undefined;
+  if (isObeyed) memory.unconfirmed = undefined;
   return !isObeyed && !memory.isDue;
+}
+
+/**
+ * Notes a crash, which may have lost the last command, or the memory of a later one. A change made by
+ * hand still stands, but the next command is sent whatever the device last said.
+ */
+export function noteCrash(memory: CommandMemory): void {
+  memory.isDue ||= !memory.isOverridden;
+  const unconfirmed = memory.unconfirmed ??= { sends: 0, deadline: Infinity, expected: [] };
+  Object.assign(unconfirmed, { sends: 0, deadline: Infinity });
 }

@@ -34,9 +34,12 @@ export function agreement(report: unknown, command: unknown): Agreement {
   if (isPlainObject(report)) {
     return overall(members.map(([key, wanted]) => agreement(report[key], wanted)));
   }
-  const parts = members.map(([, wanted]) => agreement(report, wanted));
-  if (parts.length === 1) return parts[0];
-  return parts.includes("full") ? "partial" : "none";
+  if (members.length === 1) return agreement(report, members[0][1]);
+  // The field could be any member, but a `transition` of 1 does not bear out a report of true.
+  const isMatch = ([, wanted]: [string, unknown]): boolean =>
+    (typeof wanted === "number") === (typeof report === "number") &&
+    agreement(report, wanted) === "full";
+  return members.some(isMatch) ? "partial" : "none";
 }
 
 /** The part of `report` that `command` is about. */

@@ -15,6 +15,7 @@ import { type Binding, type BindingOptions, prepare, type Role } from "./binding
 import {
   type CommandMemory,
   noteCommand,
+  noteCrash,
   noteReport,
   noteSent,
   noteSilence,
@@ -81,15 +82,18 @@ function commander(binding: Binding, node: Node, reported: unknown): (state: unk
     due: () => memory.unconfirmed?.deadline ?? Infinity,
     ring() {
       if (!noteSilence(memory, report)) return actInTurn();
-      const says = isUnknown(report) ? "nothing" : quote(report, 60);
+      const why = isUnknown(report)
+        ? "nothing has been heard from the device. If it is working, check the topic and field " +
+          "of the option reported"
+        : `the device last said ${quote(report, 60)}`;
       const text = `The command ${quote(memory.last!.content, 60)} on ${quote(topic)} was sent ` +
-        `four times and not confirmed: the device says ${says}.`;
+        `four times and not confirmed: ${why}.`;
       tracing.observer?.faulted(node, text);
       core.tally.report(`unconfirmed ${topic}`, new Fault("command-unconfirmed", text));
     },
     resume(_, { clean }) {
       report = reports.value;
-      memory.isDue ||= !clean && !memory.isOverridden;
+      if (!clean) noteCrash(memory);
     },
   });
   for (const part of [keeper, noted]) tracing.observer?.joined(nodeOf(part), node);

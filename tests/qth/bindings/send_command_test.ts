@@ -107,3 +107,55 @@ Deno.test("a bad argument is named, and content that cannot be written is report
   sendCommand("set", new Value<unknown>("ON"), { codec: { on: "ON", off: "OFF" } });
   await assert.rejects(home.advance(0), /"ON" is not true or false/);
 });
+
+Deno.test("a report from before an unconfirmed command neither holds back nor confirms the next", async () => {
+  for (const bind of Object.values(SHAPES)) {
+    for (const [seconds, opens] of [[1, 1], [20, 3], [3600, 4]]) {
+      for (const repeatsItself of [false, true]) {
+        await using home = testHarness();
+        const says = (state: string) => home.setProperty("lamp", { state });
+        const state = new Value("OFF");
+        await says("OFF");
+        bind(state);
+        await home.advance(0);
+        state.value = "ON"; // It opens, but that is never heard.
+        if (opens < 4) await home.advance(seconds);
+        else await assert.rejects(home.advance(seconds), /not confirmed: the device last said/);
+        if (repeatsItself) await says("OFF");
+        state.value = "OFF"; // The first of these is lost.
+        await home.advance("5s");
+        await says("OFF");
+        await home.advance("1h");
+        assert.deepEqual(
+          home.published("set").map((command) => Object(command).state),
+          [...Array(opens).fill("ON"), "OFF", "OFF"],
+        );
+      }
+    }
+  }
+});
+
+Deno.test("a confirmation that comes after the fault still counts", async () => {
+  await using home = testHarness();
+  const state = new Value(1);
+  sendCommand("set", state, { reported: getField("device", []) });
+  await assert.rejects(home.advance("1h"), /nothing has been heard .* topic and field/);
+  for (const says of [1, 2]) await home.sendEvent("device", says);
+  state.value = 2;
+  await home.advance("1h");
+  assert.deepEqual(home.published("set"), [1, 1, 1, 1]);
+});
+
+Deno.test("a number in a command is not taken for the switch that is reported", async () => {
+  for (const [state, transition] of [["OFF", 1], ["ON", 0]] as const) {
+    await using home = testHarness();
+    await home.setProperty("lamp", { state: state === "ON" ? "OFF" : "ON" });
+    sendCommand("set", { state, transition }, {
+      reported: getField("lamp", "state", { as: "boolean" }),
+    });
+    await home.advance("5s");
+    await home.setProperty("lamp", { state });
+    await home.advance("1h");
+    assert.equal(home.published("set").length, 2);
+  }
+});
