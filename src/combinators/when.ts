@@ -1,10 +1,10 @@
-import { checkCondition, holds } from "../value/condition.ts";
+import { checkCondition, fired, holds } from "../value/condition.ts";
 import type { EventValue } from "../value/event_value.ts";
-import { NoValue } from "../value/no_value.ts";
 import { isEvent } from "../value/node.ts";
 import { stateful } from "../value/stateful.ts";
 import { checkValue, nodeOf, type Value } from "../value/value.ts";
 
+const EVENT = "The event of when";
 const CONDITION = "The condition of when";
 
 /**
@@ -30,19 +30,13 @@ const CONDITION = "The condition of when";
  * @throws {TypeError} If either is not a Value, or they are the wrong way round.
  */
 export function when<T>(event: Value<T>, condition: Value<unknown>): EventValue<T> {
-  checkValue(event, "The event of when");
+  checkValue(event, EVENT);
   checkValue(condition, CONDITION);
   // A formula of the event itself fires with it, and so can serve as its condition.
   if (!isEvent(nodeOf(event))) checkCondition(condition, CONDITION);
   return stateful<T>([event, condition], (node) => {
-    const kind = node.changeOf(event);
     const payload = node.read(event);
-    if (kind === undefined || kind === "initial" || payload === NoValue) return;
-    if (kind === "continuous" && typeof payload === "boolean") {
-      throw new TypeError(
-        "The event of when is a boolean state: give risingEdge of it, or filter of an event",
-      );
-    }
+    if (!fired(node.changeOf(event), payload, EVENT)) return;
     if (holds(node.read(condition), CONDITION)) node.fire(payload);
   }, { name: "when", event: true });
 }

@@ -1,5 +1,6 @@
 export type { AsyncOptions } from "./async_call.ts";
 export { between, type BetweenOptions } from "./between.ts";
+export { cooldown } from "./cooldown.ts";
 export { cron, type CronOptions } from "./cron.ts";
 export { debounce } from "./debounce.ts";
 export { delay } from "./delay.ts";

@@ -1,9 +1,9 @@
 /** How the Values that take a condition or a trigger read it. */
 
-import { isUnknown } from "./no_value.ts";
+import { isUnknown, NoValue } from "./no_value.ts";
 import { isEvent } from "./node.ts";
 import { quote } from "./printable.ts";
-import type { StatefulNode } from "./stateful.ts";
+import type { ChangeKind, StatefulNode } from "./stateful.ts";
 import { isTruthy } from "./truthy.ts";
 import { checkValue, nodeOf, type Value } from "./value.ts";
 
@@ -29,6 +29,22 @@ export function isActive(
   what: string,
 ): boolean {
   return node.changeOf(trigger) === "instantaneous" || holds(node.read(trigger), what);
+}
+
+/**
+ * Whether a change of what should be an event is a firing. Each change of a reading is one.
+ *
+ * @throws {TypeError} For a boolean state, whose changes to false would count too.
+ */
+export function fired<T>(
+  kind: ChangeKind | undefined,
+  payload: T | NoValue,
+  what: string,
+): payload is T {
+  if (kind === "continuous" && typeof payload === "boolean") {
+    throw new TypeError(`${what} is a boolean state: give risingEdge of it, or filter of an event`);
+  }
+  return kind !== undefined && kind !== "initial" && payload !== NoValue;
 }
 
 /** Throws unless `condition` is a Value that can stay true, which an event cannot. */
