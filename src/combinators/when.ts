@@ -1,11 +1,18 @@
 import { checkCondition, fired, holds } from "../value/condition.ts";
 import type { EventValue } from "../value/event_value.ts";
-import { isEvent } from "../value/node.ts";
+import { isEvent, walk } from "../value/node.ts";
 import { stateful } from "../value/stateful.ts";
 import { checkValue, nodeOf, type Value } from "../value/value.ts";
 
 const EVENT = "The event of when";
 const CONDITION = "The condition of when";
+
+/** A formula of an event fires with it, and so can serve as its condition. No other event can. */
+function canFireTogether(event: Value<unknown>, condition: Value<unknown>): boolean {
+  if (!isEvent(nodeOf(event))) return false;
+  const sources = new Set(walk(nodeOf(event), "inputs"));
+  return walk(nodeOf(condition), "inputs").some((source) => sources.has(source));
+}
 
 /**
  * The firings of `event` that come while `condition` is true. A change of the condition fires
@@ -27,13 +34,12 @@ const CONDITION = "The condition of when";
  * @param event The event to pass on. Each change of a reading counts as a firing. A boolean state
  * is reported, since its changes to false would count too: give its `risingEdge`.
  * @param condition A state.
- * @throws {TypeError} If either is not a Value, or they are the wrong way round.
+ * @throws {TypeError} If either is not a Value, or `condition` is an unrelated event.
  */
 export function when<T>(event: Value<T>, condition: Value<unknown>): EventValue<T> {
   checkValue(event, EVENT);
   checkValue(condition, CONDITION);
-  // A formula of the event itself fires with it, and so can serve as its condition.
-  if (!isEvent(nodeOf(event))) checkCondition(condition, CONDITION);
+  if (!canFireTogether(event, condition)) checkCondition(condition, CONDITION);
   return stateful<T>([event, condition], (node) => {
     const payload = node.read(event);
     if (!fired(node.changeOf(event), payload, EVENT)) return;

@@ -1,7 +1,10 @@
 /** How the Values that take a condition or a trigger read it. */
 
+import { report } from "./errors.ts";
+import { Fault } from "./fault.ts";
+import { isCallOverEvent } from "./fn.ts";
 import { isUnknown, NoValue } from "./no_value.ts";
-import { isEvent } from "./node.ts";
+import { isEvent, kindOf, type Node } from "./node.ts";
 import { quote } from "./printable.ts";
 import type { ChangeKind, StatefulNode } from "./stateful.ts";
 import { isTruthy } from "./truthy.ts";
@@ -22,13 +25,44 @@ export function holds(content: unknown, what: string): boolean {
   return !isUnknown(content) && isTruthy(content);
 }
 
-/** Whether `trigger` is an event that fired in this run, whatever its payload, or a true condition. */
+/** The formulas that are events when they read one. */
+const FORMULAS = ["map", "computed", "formula"];
+
+/** The operators that pick out one payload, where others measure a level. */
+export const MATCHERS: readonly string[] = ["eq", "ne", "is", "isNot", "contains"];
+
+const reportedMatchers = new WeakSet<Node>();
+
+/** Says, once, that a match of an earlier event is acting as a condition that is still true. */
+function reportOldMatch(trigger: Node, what: string): void {
+  const kind = kindOf(trigger);
+  if (!MATCHERS.includes(kind) || !isCallOverEvent(trigger) || reportedMatchers.has(trigger)) {
+    return;
+  }
+  reportedMatchers.add(trigger);
+  const text = `${what} is still true from an earlier event, because ${kind} over an event keeps ` +
+    `its last result. To act once for each that matches, write filter(event, (payload) => ` +
+    `payload === …). For a state that is sent unretained, read it with getProperty or getField.`;
+  report(new Fault("event-as-state", text));
+}
+
+/**
+ * Whether `trigger` is a true condition, or an event that fired in this run. An event's payload does
+ * not matter, except that a formula which tests an event, and answers no, has not fired.
+ */
 export function isActive(
   node: StatefulNode<unknown>,
   trigger: Value<unknown>,
   what: string,
 ): boolean {
-  return node.changeOf(trigger) === "instantaneous" || holds(node.read(trigger), what);
+  const [kind, content] = [node.changeOf(trigger), node.read(trigger)];
+  if (kind === "instantaneous") {
+    return (content !== false && content !== undefined) ||
+      !FORMULAS.includes(kindOf(nodeOf(trigger)));
+  }
+  if (!holds(content, what)) return false;
+  if (kind === undefined) reportOldMatch(nodeOf(trigger), what);
+  return true;
 }
 
 /**

@@ -76,3 +76,44 @@ Deno.test("mistakes are named, with what to write instead", async () => {
   assert.match(faults[1], /set of latch is the text "OFF", not a boolean/);
   await assert.rejects(_.advance(0), /2 faults/);
 });
+
+Deno.test("a formula that tests an event is a trigger only when it answers yes", async () => {
+  await using home = y.testHarness();
+  const remote = y.watchEvent<{ action?: string; held?: boolean }>("remote");
+  const on = remote.map(({ action }) => action === "on");
+  const off = y.computed((get) => get(remote).action === "off");
+  const lit = latch(on, off);
+  const held = latch(remote.map(({ held }) => held), off);
+  const machine = y.stateMachine("off", { off: { on }, on: { off } });
+  const seen = [];
+  for (const action of ["other", "on", "on", "other", "off", "off"]) {
+    await home.sendEvent("remote", { action });
+    seen.push(lit.value);
+    assert.deepEqual([machine.value === "on", held.value], [lit.value, false]);
+  }
+  assert.deepEqual(seen, [false, true, true, true, false, false]);
+});
+
+Deno.test("a match of an earlier event that goes on acting is reported, once", async () => {
+  await using home = y.testHarness();
+  const said = y.watchEvent("said");
+  latch(said.eq("on"), said.eq("off")); // These change together, so neither is ever out of date.
+  latch(y.watchEvent("leak"), said.eq("seen"));
+  y.stateMachine("idle", { idle: { busy: said.eq("go") }, busy: { idle: { after: "1m" } } });
+  for (const word of ["on", "off", "seen"]) await home.sendEvent("said", word);
+  await assert.rejects(home.sendEvent("leak"), /reset of latch is still true .* write filter/);
+  await home.sendEvent("leak");
+  await home.sendEvent("said", "go");
+  await assert.rejects(home.advance("5m"), /A fault was .* "idle" to "busy" .* is still true/);
+});
+
+Deno.test("an event is a condition only for one that it fires with", async () => {
+  await using home = y.testHarness();
+  const button = y.watchEvent("button");
+  for (const other of [y.watchEvent("armed"), y.risingEdge(y.getField("door", "open"))]) {
+    assert.throws(() => when(button, other), /condition of when must be a state/);
+  }
+  const passed = heard(when(button.map(String), button.map((n) => n === 2)));
+  for (const n of [1, 2, 3]) await home.sendEvent("button", n);
+  assert.deepEqual(passed, ["2"]);
+});

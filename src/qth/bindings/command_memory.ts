@@ -18,7 +18,7 @@ interface Unconfirmed {
    * that this one overtook. Empty if what it was is unknown.
    */
   readonly expected: unknown[];
-  /** An earlier command may have changed the device since its last report, so only a new one counts. */
+  /** The device was something else, or an earlier command may have made it so. */
   readonly needsAnswer?: boolean;
 }
 
@@ -49,8 +49,8 @@ export function noteCommand(
   const overtaken = unconfirmed && last && before.length > 0
     ? [last.content, ...unconfirmed.expected].slice(0, PATIENCE.length)
     : [];
-  const needsAnswer = unconfirmed !== undefined &&
-    (unconfirmed.needsAnswer || agreement(report, last?.content) === "none");
+  const needsAnswer = agrees === "none" || unconfirmed?.needsAnswer ||
+    (unconfirmed && last && agreement(report, last.content) === "none");
   memory.unconfirmed = memory.isDue
     ? { sends: 0, deadline: Infinity, expected: [...before, ...overtaken], needsAnswer }
     : undefined;
@@ -69,6 +69,11 @@ export function noteReport(memory: CommandMemory, report: unknown): void {
   const { last, unconfirmed } = memory;
   const agrees = last ? agreement(report, last.content) : "unknown";
   if (agrees === "unknown" || (memory.isDue && unconfirmed?.sends === 0)) return;
+  if (agrees === "partial" && unconfirmed?.expected.length) {
+    // A message that leaves out the very member that was to change confirms nothing.
+    const [before] = unconfirmed.expected;
+    if (agreement(before, last!.content) === "none" && agreement(report, before) !== "none") return;
+  }
   if (agrees === "none" && unconfirmed?.sends) {
     const { expected } = unconfirmed;
     if (expected.length === 0 || expected.some((old) => agreement(report, old) !== "none")) return;

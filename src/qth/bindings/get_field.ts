@@ -31,7 +31,7 @@ const ROLE: Role = {
 /**
  * A state that follows one field of a device's JSON messages, retained or not. A message without
  * the field changes nothing, and nor does a reconnect. `null`, `NaN`, `"unknown"` and
- * `"unavailable"` are `NoValue`.
+ * `"unavailable"` are `NoValue`; to keep the last reading instead, write `filter(getField(…))`.
  *
  * @example
  * ```ts

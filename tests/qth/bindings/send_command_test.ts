@@ -159,3 +159,14 @@ Deno.test("a number in a command is not taken for the switch that is reported", 
     assert.equal(home.published("set").length, 2);
   }
 });
+
+Deno.test("a message that lacks the member that was to change confirms nothing", async () => {
+  await using home = testHarness();
+  await home.setProperty("lamp", { state: "ON", brightness: 9 });
+  sendCommand("set", { state: "OFF", brightness: 9 }, { reported: getField("lamp", []) });
+  await home.setProperty("lamp", { brightness: 9 });
+  await home.advance("5s");
+  await home.setProperty("lamp", { state: "OFF" });
+  await home.advance("1h");
+  assert.equal(home.published("set").length, 2);
+});
