@@ -21,9 +21,6 @@ const isCheap = computed((get) => get(cheapest).includes(get(hour).epochMillisec
 const heat = replaceNoValue(isCheap, false);
 
 sendCommand("cmnd/boiler/POWER", heat, { codec: { on: "ON", off: "OFF" } });
-mapAsync(
-  risingEdge(heat),
-  (_, signal) =>
-    fetch("https://push.example/house", { method: "POST", body: "Power is cheap.", signal }),
-);
+const post = { method: "POST", body: "Power is cheap." };
+mapAsync(risingEdge(heat), (_, signal) => fetch("https://push.example/house", { ...post, signal }));
 await runForever();

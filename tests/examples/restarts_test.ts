@@ -1,7 +1,7 @@
 /** Each example with `keepState` added, and stopped or killed at its worst moment. */
 
 import assert from "node:assert/strict";
-import { example, type House, MONDAY, prices } from "./house.ts";
+import { example, type House, MONDAY, prices, TEXT } from "./house.ts";
 
 type Scenario = (home: House, restart: (gap: string) => Promise<void>) => Promise<void>;
 
@@ -178,4 +178,37 @@ restarted("alarm", "it stays armed, and stays pending", async (home, restart) =>
   const states = ["disarmed", "arming", "armed", "pending", "triggered"];
   assert.deepEqual(changes(home.published("alarm/state")), states);
   assert.deepEqual(changes(home.relay("siren")), ["OFF", "ON"]);
+});
+
+restarted("leak", "each leak shuts the valve, with one notice", async (home, restart) => {
+  for (const water_leak of [true, null, true]) await home.zigbee("sink", { water_leak });
+  await restart("1m");
+  assert.deepEqual([home.commands("valve"), home.notices().length], [["OFF", "OFF"], 1]);
+  await home.zigbee("sink", { water_leak: false });
+  await restart("1h");
+  await home.zigbee("sink", { water_leak: true });
+  assert.deepEqual([home.commands("valve"), home.notices().length], [["OFF", "OFF", "OFF"], 2]);
+});
+
+restarted("irrigation", "it decides once a day, even if late", async (home, restart) => {
+  const sent = () => changes(home.published("zigbee2mqtt/garden/set/state", TEXT)).join();
+  await restart("10m");
+  await home.zigbee("soil", { soil_moisture: 60 });
+  await restart("5m");
+  assert.equal(sent(), "OFF,ON");
+  await home.advance("5m");
+  assert.equal(sent(), "OFF,ON,OFF");
+  await restart("23h50m");
+  await home.zigbee("soil", { soil_moisture: 20 });
+  await home.advance("1h");
+  assert.equal(sent(), "OFF,ON,OFF");
+}, `${MONDAY}05:55`);
+
+restarted("mailbox", "the count starts again after a midnight away", async (home, restart) => {
+  const open = async () => {
+    for (const contact of [false, null, false, true]) await home.zigbee("mailbox", { contact });
+  };
+  for (const gap of ["1h", "12h", "1m"]) await open().then(() => restart(gap));
+  assert.deepEqual(changes(home.published("mailbox/openings-today")), [0, 1, 2, 0, 1]);
+  assert.equal(home.notices().length, 2);
 });
