@@ -103,7 +103,13 @@ export function openWorkspace(signal: AbortSignal): CheckWorkspace {
       const { success, stdout, stderr } = await new Deno.Command(Deno.execPath(), {
         args: [subcommand, "--config", write("deno.json", JSON.stringify(settings)), ...args],
         cwd: folder,
-        env: { NO_COLOR: "1", FORCE_COLOR: "", DENO_NO_PACKAGE_JSON: "1", RUST_BACKTRACE: "0" },
+        env: {
+          NO_COLOR: "1",
+          FORCE_COLOR: "",
+          DENO_NO_PACKAGE_JSON: "1",
+          DENO_NO_UPDATE_CHECK: "1",
+          RUST_BACKTRACE: "0",
+        },
         stdin: "null",
         signal,
       }).output();

@@ -270,6 +270,9 @@ type ExtraFields<Given, Wanted> = unknown extends Wanted ? never
     }[keyof Given & string]
   : never;
 
+/** Any topic at all. The list is named for an editor to offer. */
+export type AnyTopic<Topic> = Topic | keyof Topics;
+
 type Writable<Topic, Given> = Topic extends keyof Topics
   ? [Listed<Topic>] extends [Uint8Array] ? NeedsCodec<Topic>
   : IfNever<
@@ -281,7 +284,7 @@ type Writable<Topic, Given> = Topic extends keyof Topics
   >
   : IsComputed<Topic> extends true ? Topic
   : Topic extends Closed ? KnownTopic
-  : Topic;
+  : AnyTopic<Topic>;
 
 /** The topic of a binding that publishes `Given`. One that is not listed is the script's own. */
 export type TopicToWrite<Topic, Given> = IfListed<Writable<Topic, NoInfer<Given>>, string>;

@@ -10,7 +10,7 @@ import { quote } from "../../value/printable.ts";
 import { type Handle, handle } from "../../value/scope.ts";
 import { hasValues, shapeOf, type Unwrapped } from "../../value/shape.ts";
 import { nodeOf, Value } from "../../value/value.ts";
-import type { ContentToWrite, TopicToWrite, UncheckedContent } from "../topic_types.ts";
+import type { AnyTopic, ContentToWrite, TopicToWrite, UncheckedContent } from "../topic_types.ts";
 import { type Binding, type BindingOptions, prepare, type Role } from "./binding.ts";
 import {
   type CommandMemory,
@@ -137,7 +137,7 @@ function commander(binding: Binding, node: Node, reported: unknown): (state: unk
  * bad.
  */
 export function sendCommand<V, Topic extends string = string>(
-  topic: Topic,
+  topic: AnyTopic<Topic>,
   state: UncheckedContent<Topic, V>,
   options: SendCommandOptions<NoInfer<Unwrapped<V>>> & { codec: unknown },
 ): Handle;

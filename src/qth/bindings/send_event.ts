@@ -6,7 +6,13 @@ import { quote } from "../../value/printable.ts";
 import type { Handle } from "../../value/scope.ts";
 import { hasValues, type Unwrapped } from "../../value/shape.ts";
 import { checkTopic } from "../../mqtt/topics.ts";
-import type { ContentToWrite, TopicToWrite, Unchecked, UncheckedContent } from "../topic_types.ts";
+import type {
+  AnyTopic,
+  ContentToWrite,
+  TopicToWrite,
+  Unchecked,
+  UncheckedContent,
+} from "../topic_types.ts";
 import { prepare, REGISTER_OPTIONS, type RegisterOptions, type Role } from "./binding.ts";
 import { drain, send } from "./sink.ts";
 
@@ -46,7 +52,7 @@ const ROLE: Role = {
  * is bad.
  */
 export function sendEvent<V, Topic extends string = string>(
-  topic: Topic,
+  topic: AnyTopic<Topic>,
   value: UncheckedContent<Topic, V>,
   options: SendEventOptions<NoInfer<Unwrapped<V>>> & Unchecked,
 ): Handle;

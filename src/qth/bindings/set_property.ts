@@ -3,7 +3,13 @@ import { quote } from "../../value/printable.ts";
 import { type Handle, handle } from "../../value/scope.ts";
 import type { Unwrapped } from "../../value/shape.ts";
 import { checkTopic } from "../../mqtt/topics.ts";
-import type { ContentToWrite, TopicToWrite, Unchecked, UncheckedContent } from "../topic_types.ts";
+import type {
+  AnyTopic,
+  ContentToWrite,
+  TopicToWrite,
+  Unchecked,
+  UncheckedContent,
+} from "../topic_types.ts";
 import { prepare, REGISTER_OPTIONS, type RegisterOptions, type Role } from "./binding.ts";
 import { drainLatest, send } from "./sink.ts";
 
@@ -48,7 +54,7 @@ const ROLE: Role = {
  * @throws {TypeError} If the topic is empty or has a wildcard, or an option is bad.
  */
 export function setProperty<V, Topic extends string = string>(
-  topic: Topic,
+  topic: AnyTopic<Topic>,
   value: UncheckedContent<Topic, V>,
   options: SetPropertyOptions<NoInfer<Unwrapped<V>>> & Unchecked,
 ): Handle;
