@@ -14,5 +14,4 @@ export * from "./src/time/mod.ts";
 export * from "./src/storage/mod.ts";
 export * from "./src/qth/mod.ts";
 export * from "./src/devices/mod.ts";
-export * from "./src/vocabulary.ts";
 export * from "./src/testing/mod.ts";

@@ -1,6 +1,10 @@
 export type { BindingOptions, RegisterOptions } from "./bindings/binding.ts";
+export type { FieldKind, FieldPath } from "./bindings/field.ts";
+export { getField, type GetFieldOptions } from "./bindings/get_field.ts";
+export { getFields } from "./bindings/get_fields.ts";
 export { getProperties } from "./bindings/get_properties.ts";
 export { getProperty, type GetPropertyOptions } from "./bindings/get_property.ts";
+export { sendCommand, type SendCommandOptions } from "./bindings/send_command.ts";
 export { sendEvent, type SendEventOptions } from "./bindings/send_event.ts";
 export { setProperty, type SetPropertyOptions } from "./bindings/set_property.ts";
 export {

@@ -4,7 +4,7 @@ import { stateful, type StatefulNode } from "../value/stateful.ts";
 import { checkValue, Value } from "../value/value.ts";
 import { cronPeriod } from "./cron.ts";
 import { checkOptionNames } from "./option_names.ts";
-import { type NumericValue, toReading } from "./reading.ts";
+import { type NumericValue, toReading } from "./numeric_reading.ts";
 
 /** The options of {@linkcode meter}. */
 export interface MeterOptions {

@@ -8,7 +8,7 @@ import { checkValue, nodeOf, Value } from "../value/value.ts";
 import { getClock } from "./clock.ts";
 import { clocked } from "./clocked.ts";
 import { liveNumber, period } from "./live_number.ts";
-import { toReading } from "./reading.ts";
+import { toReading } from "./numeric_reading.ts";
 
 /** The reading that is being held, and the monotonic time at which it was heard. */
 export interface HeldReading {

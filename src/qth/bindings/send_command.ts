@@ -97,6 +97,7 @@ function commander(binding: Binding, node: Node, reported: unknown): (state: unk
     },
   });
   for (const part of [keeper, noted]) tracing.observer?.joined(nodeOf(part), node);
+  if (reported === undefined) tracing.observer?.joined(nodeOf(reports), node);
   const actInTurn = (): void => whenCaughtUp(nodeOf(keeper), act);
 
   handle(core.connected.onValueChanged(actInTurn));

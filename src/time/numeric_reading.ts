@@ -2,10 +2,12 @@ import { isUnknown } from "../value/no_value.ts";
 import { quote } from "../value/printable.ts";
 import type { Value } from "../value/value.ts";
 
-type Numeric = number | bigint | boolean | null | undefined;
+type NumericReading = number | bigint | boolean | null | undefined;
 
 /** A Value of numbers, or of booleans for 1 and 0. An untyped one passes, to be checked as it runs. */
-export type NumericValue<T> = Value<T> & (unknown extends T ? unknown : Value<NoInfer<Numeric>>);
+export type NumericValue<T> =
+  & Value<T>
+  & (unknown extends T ? unknown : Value<NoInfer<NumericReading>>);
 
 /**
  * The number in a reading that `caller` was given, or undefined if it is unknown.
