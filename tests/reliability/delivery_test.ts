@@ -68,8 +68,12 @@ guarantee("events older than the session expiry are not replayed", async (rig) =
   await logged(script, /Lost/);
   await rig.broker.publish("in", "1");
   await lasting(1100);
-  let subscribed = false;
-  rig.proxy.rule = ({ topic }) => void (subscribed ||= /^meta\/sync/.test(`${topic}`));
+  let [asked, subscribed] = [false, false];
+  rig.proxy.rule = ({ type, bytes }) => {
+    asked ||= type === "subscribe" && bytes.includes("\0\x02in");
+    subscribed ||= asked && type === "suback";
+    return undefined;
+  };
   await rig.proxy.up();
   await until(() => subscribed);
   await rig.broker.publish("in", "2");
