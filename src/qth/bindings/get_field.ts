@@ -10,7 +10,8 @@ import type {
   Unlisted,
 } from "../topic_types.ts";
 import { type BindingOptions, prepare, type Role } from "./binding.ts";
-import { type FieldKind, type FieldPath, fieldReader, JSON_OR_TEXT, parsePath } from "./field.ts";
+import { type FieldKind, type FieldPath, JSON_OR_TEXT, parsePath } from "./field.ts";
+import { fieldReader } from "./field_reader.ts";
 import { followTopics, UNMENTIONED } from "./states.ts";
 
 /** The options of {@linkcode getField}. A `codec` or a `schema` applies to the whole message. */

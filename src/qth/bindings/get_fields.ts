@@ -5,7 +5,8 @@ import { quote } from "../../value/printable.ts";
 import type { Value } from "../../value/value.ts";
 import type { FieldContent, FieldToRead, TopicToDecode } from "../topic_types.ts";
 import { prepare, type Role } from "./binding.ts";
-import { type FieldPath, fieldReader, JSON_OR_TEXT, parsePath } from "./field.ts";
+import { type FieldPath, JSON_OR_TEXT, parsePath } from "./field.ts";
+import { fieldReader } from "./field_reader.ts";
 import type { GetFieldOptions } from "./get_field.ts";
 import { followTopics } from "./states.ts";
 
