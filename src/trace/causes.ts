@@ -22,7 +22,7 @@ import { type Mark, type MarkTrigger, shortened } from "./marks.ts";
 import { clip, preview } from "./preview.ts";
 import { addRun, causeOfWait, type PastRun } from "./runs.ts";
 import { describer, type SourceReader, type Subject } from "./subject.ts";
-import { given, isSetting, join, visibleInputs, wholeOf } from "./visible.ts";
+import { given, hasOneInput, isSetting, join, visibleInputs, wholeOf } from "./visible.ts";
 
 /** The most other inputs in a mark. */
 const MAX_OTHERS = 8;
@@ -263,7 +263,8 @@ export function followCauses(clock: Clock, listener: CauseListener, read?: Sourc
         mark.trigger = "later";
         link(mark, since === undefined ? undefined : causeOfWait(history.runs ?? [], since), []);
       } else if (input) {
-        link(mark, markOf(input), inputMarks(node));
+        if (hasOneInput(node)) mark.cause = markOf(input);
+        else link(mark, markOf(input), inputMarks(node));
         remember(node, history, mark.cause!, input);
       } else if (held && !history.ring) {
         link(mark, held.cause, inputMarks(node));

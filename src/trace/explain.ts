@@ -140,13 +140,23 @@ export function explain(mark: Mark, titles: Titles): Pick<PublishView, "rows" | 
 
 const two = (number: number): string => `${number}`.padStart(2, "0");
 
+/** The second that was last spelt. In a flood, nearly every time is in the same one. */
+let spelt = { second: NaN, day: "", clock: "" };
+
+function spell(time: number): typeof spelt {
+  const second = Math.floor(time / 1000);
+  if (second === spelt.second) return spelt;
+  const date = new Date(time);
+  const day = `${date.getFullYear()}-${two(date.getMonth() + 1)}-${two(date.getDate())}`;
+  const clock = `${two(date.getHours())}:${two(date.getMinutes())}:${two(date.getSeconds())}`;
+  return spelt = { second, day, clock };
+}
+
 /** A local time of day, with the date if that is not the date of `today`. */
-export function timeText(time: number, today = NaN): string {
-  const [date, other] = [new Date(time), new Date(today)];
-  const clock = `${two(date.getHours())}:${two(date.getMinutes())}:${two(date.getSeconds())}` +
-    `.${`${date.getMilliseconds()}`.padStart(3, "0")}`;
-  if (Math.abs(time - today) < 86_400_000 && date.getDate() === other.getDate()) return clock;
-  return `${date.getFullYear()}-${two(date.getMonth() + 1)}-${two(date.getDate())} ${clock}`;
+export function timeText(time: number, today?: number): string {
+  const { second, day, clock } = spell(time);
+  const text = `${clock}.${`${Math.floor(time - second * 1000)}`.padStart(3, "0")}`;
+  return today !== undefined && day === spell(today).day ? text : `${day} ${text}`;
 }
 
 /** Rows as indented lines, each with its time and its line of the script. */

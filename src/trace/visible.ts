@@ -26,6 +26,11 @@ export function given(input: Node): Node {
   return isSetting(input) ? input.inputs!.source : input;
 }
 
+/** Whether a node has just one input, as most do. This is much cheaper than listing them. */
+export function hasOneInput(node: Node): boolean {
+  return node.inputs !== undefined && node.inputs.nextInput === undefined && !parts.has(node);
+}
+
 /** A node's inputs as the user gave them, each once. */
 export function visibleInputs(node: Node): Node[] {
   const own = parts.get(node);
