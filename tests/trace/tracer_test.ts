@@ -188,6 +188,18 @@ Deno.test("a command is traced to the field that it came from, and so is its rep
   ]);
 });
 
+Deno.test("a trace has the script's own Values, and none that the library made", async () => {
+  await using house = tracedHouse();
+  const wanted = new q.Value("ON");
+  q.sendCommand("lamp/set", wanted);
+  q.getProperty("timeout", "5m", { register: true, description: "How long." });
+  await house.advance(0);
+  assert.deepEqual(house.traces().sort(), [
+    ['12:00:00 send lamp/set "ON"', '  start-up: wanted (Value) = "ON"'],
+    ['12:00:00 set timeout "5m"', '  start-up: timeout = "5m", its initial value'],
+  ]);
+});
+
 Deno.test("each answer of mapAsync is traced to its own question, past failures", async () => {
   await using house = tracedHouse();
   const ask = (n) =>
