@@ -48,10 +48,18 @@ function assertEmbeds(binary: string, listing: string, starts: string[]): void {
   assert.deepEqual([...files].filter((file) => !embeds(file)).map((f) => relative(ROOT, f)), []);
   assert.ok(!embeds(fileURLToPath(import.meta.url)), "The tests are embedded.");
 
-  const lists = (name: string) => new RegExp(`[─┬] ${name}[/ ]`).test(listing);
+  // The listing is a tree, in which a scope with several packages is a folder of its own.
+  const lists = (specifier: string) => {
+    const [first, second] = specifier.split("/");
+    const steps = first.startsWith("@") && second ? [first, second] : [first];
+    return new RegExp(`[─┬] ${steps.join("(/| [^]*[─┬] )")}[/ ]`).test(listing);
+  };
   assert.ok(packages.has("mqtt"), "The search missed a lazy import.");
   assert.deepEqual([...packages].filter((name) => !lists(name)), []);
-  assert.deepEqual(["rxjs", "fast-check", "alien-signals", "@preact", "deno"].filter(lists), []);
+  assert.deepEqual(
+    ["rxjs", "fast-check", "alien-signals", "@preact", "playwright-core", "deno"].filter(lists),
+    [],
+  );
 }
 
 /** Builds the Kelvin script alone, as the manual says to. */

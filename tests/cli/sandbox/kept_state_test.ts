@@ -83,6 +83,9 @@ for (const [way, { flags, first }] of Object.entries(WAYS)) {
       await watch.sees("pump", "true");
 
       await using ticker = new Client("ticker", "Keeps events coming.", broker.options);
+      // Mosquitto can reorder a burst for a subscriber with a small window, as mosquitto_sub is.
+      const counts: unknown[] = [];
+      await ticker.watchEvent("count", (_, count) => counts.push(count));
       let ticks = 0;
       let isTicking = true;
       const ticking = (async () => {
@@ -103,12 +106,9 @@ for (const [way, { flags, first }] of Object.entries(WAYS)) {
         isTicking = false;
         await ticking;
       }
-      await watch.sees("count", `${ticks}`);
+      await until(() => counts.length >= ticks);
       await watch.caughtUp();
-      assert.deepEqual(
-        watch.payloads("count"),
-        Array.from({ length: ticks }, (_, i) => `${i + 1}`),
-      );
+      assert.deepEqual(counts, Array.from({ length: ticks }, (_, i) => i + 1));
       assert.deepEqual(watch.payloads("pump"), ["true", "false"]);
       assert.equal(await child.stop(), 0, child.stderr);
       assert.equal(

@@ -36,7 +36,10 @@ export async function runAlone(
 export async function startHouse(files: Record<string, string>) {
   const parts = new AsyncDisposableStack();
   const folder = parts.use(tempFolder(files));
-  const broker = parts.use(await startMosquitto("set_tcp_nodelay true"));
+  // With its usual window of 20, Mosquitto can reorder a burst on the way to the watch.
+  const broker = parts.use(
+    await startMosquitto("set_tcp_nodelay true\nmax_inflight_messages 10000"),
+  );
   await parts.use(startRegistrar(via(mqttConnector({ onStatus() {} }), broker.options))).ready;
   const watch = parts.use(await broker.watch("#"));
   return {
