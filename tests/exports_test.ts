@@ -14,7 +14,7 @@ async function denoJson(...args: string[]) {
 const pages = [
   "README.md",
   ...[...Deno.readDirSync(`${ROOT}docs`)].map(({ name }) => `docs/${name}`),
-];
+].filter((page) => page.endsWith(".md"));
 const read = (page: string) => Deno.readTextFileSync(ROOT + page);
 
 Deno.test("the exports are exactly the promised names, which may grow but never shrink", () => {

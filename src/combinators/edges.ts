@@ -1,3 +1,4 @@
+import { holds, MATCHERS } from "../value/condition.ts";
 import { report } from "../value/errors.ts";
 import type { EventValue } from "../value/event_value.ts";
 import { Fault } from "../value/fault.ts";
@@ -6,11 +7,7 @@ import { isCallOverEvent } from "../value/fn.ts";
 import { isUnknown } from "../value/no_value.ts";
 import { inputsOf, isEvent, kindOf, type Node, REMEMBERS, SET } from "../value/node.ts";
 import { stateful } from "../value/stateful.ts";
-import { isTruthy } from "../value/truthy.ts";
 import { checkValue, nodeOf, type Value } from "../value/value.ts";
-
-/** The operators that pick out one payload, where others measure a level. */
-const MATCHERS = ["eq", "ne", "is", "isNot", "contains"];
 
 /** The name of an operator in `condition` that has just matched the payload of an event. */
 function matcherOfEvent(condition: Node): string | undefined {
@@ -46,7 +43,7 @@ function edge(name: string, condition: Value, towards: boolean): Value<boolean> 
     const content = node.read(condition);
     if (isUnknown(content)) return;
     const before = memory.level;
-    memory.level = isTruthy(content);
+    memory.level = holds(content, `The condition of ${name}`);
     if (memory.level !== towards) return;
     if (before === !towards) node.fire(towards);
     else if (kind === "continuous" && !hasLooked) explainSilence();

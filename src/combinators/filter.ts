@@ -2,10 +2,11 @@ import { checkFunction } from "../value/errors.ts";
 import type { OfSameKind } from "../value/event_value.ts";
 import type { Known } from "../value/methods.ts";
 import { NoValue } from "../value/no_value.ts";
+import { isEvent } from "../value/node.ts";
 import { quote } from "../value/printable.ts";
 import type { Unwrapped } from "../value/shape.ts";
 import { isTruthy } from "../value/truthy.ts";
-import { Value } from "../value/value.ts";
+import { nodeOf, Value } from "../value/value.ts";
 import { combinator, toSource } from "./inputs.ts";
 
 /**
@@ -53,7 +54,7 @@ export function filter(source: unknown, rule: unknown = NoValue): Value {
     return {
       inputs: [input],
       event: "as-inputs",
-      memory: {},
+      memory: isEvent(nodeOf(input)) ? undefined : {},
       details: rule,
       step(node) {
         const { kind, value, set } = node.take(input)!;

@@ -1,4 +1,4 @@
-import { stopKeeping } from "../value/memory.ts";
+import { noteLoaded, stopKeeping } from "../value/memory.ts";
 import { openCores } from "./client_core.ts";
 import { getRunner } from "./runner.ts";
 
@@ -15,7 +15,8 @@ export function closeAll(): Promise<void> {
     const cores = [...openCores];
     const canFlush = cores.every((core) => core.connected.value || core.isSettled);
     await Promise.all(cores.map((core) => core.close(true)));
-    return canFlush;
+    // A link that looked alive may have been dead, and a command that it took is then in doubt.
+    return canFlush && !cores.some((core) => core.hasAbandonedEvent);
   });
 }
 
@@ -35,6 +36,7 @@ export function closeAll(): Promise<void> {
  * process alive.
  */
 export async function runForever(): Promise<void> {
+  noteLoaded();
   await getRunner().untilStopped();
   await closeAll();
 }

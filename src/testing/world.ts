@@ -8,6 +8,7 @@ import { memoryFiles, setFiles } from "../storage/files.ts";
 import { endKeeping, leaveKeeper } from "../storage/kept/keep_state.ts";
 import { setClock } from "../time/clock.ts";
 import { watchFaults } from "../value/errors.ts";
+import { noteLoaded } from "../value/memory.ts";
 import { disposeAll, type Owner, swapOwner } from "../value/scope.ts";
 import { type FetchStandIn, virtualFetch } from "./fetch_stand_in.ts";
 import { importAfresh } from "./fresh_import.ts";
@@ -90,7 +91,7 @@ export function enterWorld(start: number): World {
   return {
     network,
     faults,
-    advance: (span) => clock.advanceAsync(span, settle),
+    advance: (span) => (noteLoaded(), clock.advanceAsync(span, settle)),
 
     async load(script) {
       // As in a process of its own, the script has its own default client.

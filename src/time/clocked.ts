@@ -1,6 +1,7 @@
 /** A `stateful` Value with one timer. */
 
 import { replayedTime, whenConfirmed } from "../value/gate.ts";
+import { keeping } from "../value/memory.ts";
 import { notesOf } from "../value/node.ts";
 import { tracing } from "../value/observer.ts";
 import { memoryOf, stateful, type StatefulNode, type StatefulOptions } from "../value/stateful.ts";
@@ -50,6 +51,7 @@ export function clocked<T>(inputs: readonly Value<unknown>[], work: Clockwork<T>
   const rearm = (): void => timer.ringBy(due());
   const timer = alarm(clock, () =>
     whenConfirmed(node, () => {
+      if (memory?.isPaused) return;
       ringAllDue(changeTime(clock));
       rearm();
     }));
@@ -58,7 +60,8 @@ export function clocked<T>(inputs: readonly Value<unknown>[], work: Clockwork<T>
     face = running;
     const now = changeTime(clock);
     // Held changes are replayed all at once, with no turn for the timer between them.
-    if (replayedTime() !== undefined && face.changeOf(inputs[0]) !== "initial") {
+    const isReplay = replayedTime() !== undefined && !keeping.isQuiet;
+    if (isReplay && face.changeOf(inputs[0]) !== "initial") {
       while (due() <= now) ring(due());
     }
     work.step(face, now);

@@ -1,5 +1,4 @@
-import { isUnknown } from "../value/no_value.ts";
-import { isTruthy } from "../value/truthy.ts";
+import { holds } from "../value/condition.ts";
 import { checkValue, type Value } from "../value/value.ts";
 import type { LiveDuration } from "./duration.ts";
 import { timed } from "./timed.ts";
@@ -33,7 +32,7 @@ export function heldFor(condition: Value<unknown>, duration: LiveDuration): Valu
   return timed<unknown, boolean>("heldFor", condition, duration, {
     memory,
     change(node, { kind, value }, { now, span }) {
-      const isTrue = !isUnknown(value) && isTruthy(value);
+      const isTrue = holds(value, "The condition of heldFor");
       const restarts = kind === "initial";
       if (!isTrue) memory.since = Infinity;
       else if (restarts || memory.since === Infinity) memory.since = now;

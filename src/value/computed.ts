@@ -1,6 +1,8 @@
 import * as engine from "./engine.ts";
 import { derive, settle } from "./engine.ts";
 import { checkFunction } from "./errors.ts";
+import { holdIfUngated } from "./gate/admission.ts";
+import { keeping } from "./memory.ts";
 import { NoValue } from "./no_value.ts";
 import * as graph from "./node.ts";
 import { addInput, contentOf, dropInputs, type Edge, isEvent, type Node } from "./node.ts";
@@ -138,6 +140,7 @@ function update(node: Node, causes: number): Node | void {
   const result = evaluate(node, run, causes === 0 ? 0 : EVENT);
   if (run.stoppedBy && run.stoppedBy.flags & PENDING) return run.stoppedBy;
   if (!(run.found & run.sees)) return keep(node, run, result);
+  if (run.found & REWIRED && holdIfUngated(node)) return;
 
   if (run.found & PURE_EVENT) {
     if (node.content !== MISSING) assign(node, SET, MISSING);
@@ -175,5 +178,7 @@ update.kind = "computed";
  */
 export function computed<T>(formula: (get: <U>(value: Value<U>) => U) => T | NoValue): Value<T> {
   checkFunction(formula, "computed");
-  return wrap(derive([], update, formula, DYNAMIC));
+  const node = derive([], update, formula, DYNAMIC);
+  keeping.keeper?.adopt(node);
+  return wrap(node);
 }

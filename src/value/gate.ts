@@ -25,13 +25,14 @@ import {
   type HeldChange,
   type HeldInput,
   hold,
+  holdListeners,
   isBehind,
   type Occasion,
   replay,
 } from "./gate/held.ts";
 import { snapshotOf } from "./gate/snapshot.ts";
 import { NoValue } from "./no_value.ts";
-import { INITIAL, type Node, UNCONFIRMED } from "./node.ts";
+import { INITIAL, type Node, SET, UNCONFIRMED, walk } from "./node.ts";
 import {
   addPlaceholder,
   isProvisional,
@@ -144,6 +145,12 @@ export function whenCaughtUp(node: Node, action: () => void): void {
   else action();
 }
 
+/** Has `listener` told, now or later, when something waits at or above the node. */
+export function onHeld(node: Node, listener: () => void): void {
+  holdListeners.set(node, listener);
+  if (held.size > 0 && walk(node, "inputs").some(isBehind)) listener();
+}
+
 /** Has `listener` told when a change of the node's input is dropped, with the placeholder's label. */
 export function onDropped(node: Node, listener: (label: string) => void): void {
   dropListeners.set(node, listener);
@@ -159,16 +166,16 @@ export function replayedChange(): number | undefined {
   return replay.of?.order;
 }
 
-/** Runs nodes as if these of their inputs had just changed in that way. The engine must be idle. */
+/** Runs nodes as if these of their inputs had just been set. The engine must be idle. */
 export function announceInputs(
-  changes: ReadonlyMap<Node, { inputs: readonly Node[]; kind: number }>,
+  changes: ReadonlyMap<Node, readonly Node[]>,
   time: number,
 ): void {
   const occasion = { order: changeNumber() + 1, time };
-  for (const [node, { inputs, kind }] of changes) {
+  for (const [node, inputs] of changes) {
     const changed = inputs.map((input): [Node, HeldInput] => {
       const now = snapshotOf(input);
-      return [input, { ...now, flags: now.flags | kind, basis: [], wasBehind: true }];
+      return [input, { ...now, flags: now.flags | SET, basis: [], wasBehind: true }];
     });
     replay.changes.set(node, { ...occasion, inputs: new Map(changed) });
   }

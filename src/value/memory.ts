@@ -22,12 +22,14 @@ export interface KeptTimer {
 export interface Memory {
   /** Plain data, which is restored in place. */
   readonly data: object;
-  /** Arguments that tell it from others of its kind, such as a function. */
-  readonly details: unknown;
   /** Absent on a node that has none. */
   timer?: KeptTimer;
   /** While this is set, changes of the inputs pass the node by, since it has seen them before. */
   isRestoring: boolean;
+  /** While this is set, its timer does not ring, since nothing would hear of that yet. */
+  isPaused?: boolean;
+  /** Whether there is anything to keep yet. Default: yes. */
+  isWorthKeeping?(): boolean;
   /** Called whenever `data` or the node's content may have changed. */
   onChange?: () => void;
   resume(how: Resumption): void;
@@ -47,13 +49,15 @@ export interface Readings {
 
 /** Is offered every node that has something to keep, as it is made. */
 export interface Keeper {
-  /** A node with no `memory` is a formula, whose content is kept if it comes from an event. */
+  /** A node with no `memory` is a formula, which has something to keep only if it reads an event. */
   adopt(node: Node, memory?: Memory): void;
   adoptReadings(node: Node, readings: Readings): void;
   /** Restores the nodes adopted so far. It does so by itself once the running code has finished. */
   restore(): void;
   /** Runs `action` now, or else when the nodes adopted so far have been restored. */
   whenRestored(action: () => void): void;
+  /** The script has made what it makes at its start. */
+  noteLoaded(): void;
   /** Takes the state as it is now for the one to be saved, whatever happens from here on. */
   freeze(): void;
   /** Saves, unless `killed`, and closes the store. */
@@ -68,7 +72,14 @@ export const keeping = {
   open: new Set<Keeper>(),
   /** The kind of a node that the running code has made, with something to keep and no keeper. */
   missed: undefined as string | undefined,
+  /** Memories are being brought into line with an edited script, which must fire no event. */
+  isQuiet: false,
 };
+
+/** Tells every keeper that its script has loaded. */
+export function noteLoaded(): void {
+  for (const keeper of keeping.open) keeper.noteLoaded();
+}
 
 /** The current keeper, for a node of this kind. If there is none, a late `keepState` will say so. */
 export function keeperFor(kind: string): Keeper | undefined {

@@ -63,6 +63,8 @@ export interface Notes {
   part?: string;
   /** The name that the user has pinned its memory to. */
   name?: string;
+  /** Its constant arguments, by which kept state tells it from others of its kind. */
+  details?: unknown;
   /** Those inputs that only tune it, such as a duration. */
   settings?: readonly Node[];
   /** The monotonic time at which its timer ends, or `Infinity`. */

@@ -1,7 +1,7 @@
 import { assign, continuousKind, derive, write } from "./engine.ts";
 import { checkFunction } from "./errors.ts";
 import { whenConfirmed } from "./gate.ts";
-import { keeperFor, type Memory, type Resumption } from "./memory.ts";
+import { keeperFor, keeping, type Memory, type Resumption } from "./memory.ts";
 import type { NoValue } from "./no_value.ts";
 import {
   CHANGED,
@@ -132,7 +132,7 @@ class StatefulStep<T> implements StatefulNode<T> {
   }
 
   #output(kind: number, content: unknown): void {
-    if (this.#node.flags & DISPOSED) return;
+    if (this.#node.flags & DISPOSED || (kind === EVENT && keeping.isQuiet)) return;
     if (this.#causes === undefined) this.#writeBetweenRuns(kind, content);
     else if (kind !== EVENT || this.#causes & (SET | EVENT)) this.#outputs.push(kind, content);
   }
@@ -264,13 +264,17 @@ export function stateful<T>(
   const { name, event, memory, resume, settings, details, onDispose } = options;
   const state = new StatefulStep(step);
   const flags = REMEMBERS | (event === "as-inputs" ? PASSES_ON : event ? IS_EVENT : 0);
-  const notes = { kind: name, settings: settings?.map(nodeOf), cleanups: onDispose && [onDispose] };
+  const notes = {
+    kind: name,
+    details,
+    settings: settings?.map(nodeOf),
+    cleanups: onDispose && [onDispose],
+  };
   const node = derive(inputs.map(nodeOf), update, state, flags, notes);
   const keeper = memory && keeperFor(name!);
   if (memory && keeper) {
     state.memory = {
       data: memory,
-      details,
       isRestoring: false,
       resume: (how) => resume?.(state, how),
     };

@@ -106,9 +106,7 @@ testWith("rabbitmq-server", "epmd")("on RabbitMQ", async (t) => {
         1,
       );
       await heater.close();
-      await until(() =>
-        me.latest.get("heater/on") === false && !me.listing("heater/")
-      );
+      await until(() => me.latest.get("heater/on") === false && !me.listing("heater/"));
     },
   );
 });

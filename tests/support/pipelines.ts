@@ -89,6 +89,7 @@ export const EVENTS = {
   delayEvents: ({ e, n }: Parts) => y.delay(e, n * 3),
   debounceEvents: ({ e, n }: Parts) => y.debounce(e, n * 3),
   rateLimitEvents: ({ e, n }: Parts) => y.rateLimit(e, n * 3),
+  cooldown: ({ e, n }: Parts) => y.cooldown(e, n * 3),
   every: ({ a, n }: Parts) => y.every(n * 5, { while: odd(a), max: 2 }),
 };
 

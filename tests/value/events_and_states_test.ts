@@ -107,3 +107,12 @@ Deno.test("a formula that keeps failing is reported five times, and says that it
   assert.equal(faults.length, 5);
   assert.match(faults[4], /further ones are reported once a minute/);
 });
+
+Deno.test("a device's word for off is reported, and not taken for true", async () => {
+  await using home = y.testHarness();
+  const state = new y.Value("ON");
+  y.fallingEdge(state);
+  y.heldFor(state, 1);
+  state.value = "OFF";
+  await assert.rejects(home.advance(0), /fallingEdge is the text "OFF".*heldFor is the text/s);
+});

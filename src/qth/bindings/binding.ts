@@ -66,8 +66,10 @@ export interface Binding {
   readonly wire: Wire;
   readonly schema: Schema | undefined;
   readonly entry: TopicEntry | undefined;
-  /** The options that decide what content a payload gives. */
+  /** What decides the content that it reads from a topic: its options, and its broker. */
   readonly details: unknown;
+  /** Whether code of the user's makes that content, which `details` cannot fully describe. */
+  readonly hasOwnDecoder: boolean;
 }
 
 /** What kind of binding is being made. */
@@ -126,11 +128,10 @@ export function prepare(
   check?.(wire);
   const core = coreOf(qthClient ?? getDefaultQthClient());
   core.checkOpen();
-  const details = [
-    options.codec === JSON_OR_TEXT ? undefined : options.codec,
-    options.bigints,
-    schema,
-  ];
+  const codec = options.codec === JSON_OR_TEXT ? undefined : options.codec;
+  const hasOwnDecoder = schema !== undefined || (typeof codec === "object" && !("on" in codec));
+  const { host, port, url } = core.options;
+  const details = [codec, options.bigints, schema, qthClient && core.name, host, port, url];
   const label = `${role.name}(${quote(topic)})`;
   return {
     topic,
@@ -142,6 +143,7 @@ export function prepare(
     schema,
     entry,
     details,
+    hasOwnDecoder,
   };
 }
 

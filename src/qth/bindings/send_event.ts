@@ -1,9 +1,9 @@
 import { type Duration, milliseconds } from "../../time/duration.ts";
 import { Fault } from "../../value/fault.ts";
-import { replayedTime } from "../../value/gate.ts";
+import { onHeld, replayedTime, whenCaughtUp } from "../../value/gate.ts";
 import { NoValue } from "../../value/no_value.ts";
 import { quote } from "../../value/printable.ts";
-import type { Handle } from "../../value/scope.ts";
+import { type Handle, handle } from "../../value/scope.ts";
 import { hasValues, type Unwrapped } from "../../value/shape.ts";
 import { checkTopic } from "../../mqtt/topics.ts";
 import type {
@@ -80,6 +80,16 @@ export function sendEvent(topic: string, value: unknown, options: SendEventOptio
     core.tally.report(`held ${topic}`, fault);
   };
   return drain(value, binding, {
+    start(node) {
+      // A client that closes waits for the events that the gate is holding, or else reports them.
+      const waiting = { topic };
+      onHeld(node, () => {
+        if (core.heldWrites.has(waiting)) return;
+        core.heldWrites.add(waiting);
+        whenCaughtUp(node, () => core.heldWrites.delete(waiting));
+      });
+      handle(() => core.heldWrites.delete(waiting));
+    },
     dropped: (label) => drop(`it came from the initial value of ${label}, not the real one`),
     change({ kind, value: content }, node) {
       if (content === NoValue || kind === "initial") return;

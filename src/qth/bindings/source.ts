@@ -5,7 +5,7 @@ import { notesOf } from "../../value/node.ts";
 import { tracing } from "../../value/observer.ts";
 import { nodeOf, type Value } from "../../value/value.ts";
 import type { Cohort } from "../cohort.ts";
-import { andThen, orElse } from "../in_order.ts";
+import { type Eventually, orElse } from "../in_order.ts";
 import { retentionProbe } from "../retention.ts";
 import { roundingReporter } from "../rounding.ts";
 import { validate } from "../schema.ts";
@@ -16,10 +16,19 @@ import { type Binding, register } from "./binding.ts";
 export interface Reader
   extends Pick<Watcher, "isProperty" | "foundRetained" | "initialWrite" | "started" | "resynced"> {
   readonly share?: string;
-  /** Gets each message's content, which is `NoValue` for a deleted property. */
-  receive(content: unknown, topic: string, initial: boolean): void;
+  /**
+   * Gets each message's content, which is `NoValue` for a deleted property. It comes with its
+   * payload if {@linkcode decode} would give the content again at once.
+   */
+  receive(content: unknown, topic: string, initial: boolean, payload?: Uint8Array): void;
   /** A retained value found at start-up could not be read, and that has been reported. */
   unreadable?(topic: string): void;
+}
+
+/** The content of a payload. It throws, or rejects, if the codec or the schema refuses that. */
+export function decode(binding: Binding, topic: string, payload: Uint8Array): Eventually<unknown> {
+  const content = binding.wire.decode(payload, roundingReporter(binding.core, topic));
+  return binding.schema ? validate(binding.schema, content) : content;
 }
 
 /** Subscribes and registers for `value`, until it is disposed. */
@@ -28,7 +37,7 @@ export function feed(
   binding: Binding,
   reader: Reader,
 ): { watcher: Watcher; cohort: Cohort } {
-  const { core, wire, schema, qos, name, label } = binding;
+  const { core, qos, name, label } = binding;
   const node = nodeOf(value);
   const watcher: Watcher = {
     ...reader,
@@ -36,14 +45,14 @@ export function feed(
     ...reader.isProperty && { askIfRetained: retentionProbe(core), leftovers: new Map() },
     writesValues: true,
     prepare(topic, payload, initial) {
-      const effect = (content: unknown): Effect => () => {
+      const effect = (content: unknown, from?: Uint8Array): Effect => () => {
         tracing.observer?.received(node, topic, content);
-        reader.receive(content, topic, initial);
+        reader.receive(content, topic, initial, from);
       };
       if (reader.isProperty && payload.length === 0) return effect(NoValue);
       return orElse(() => {
-        const content = wire.decode(payload, roundingReporter(core, topic));
-        return schema ? andThen(validate(schema, content), effect) : effect(content);
+        const content = decode(binding, topic, payload);
+        return content instanceof Promise ? content.then(effect) : effect(content, payload);
       }, (thrown) => {
         tracing.observer?.faulted(node, thrown);
         core.skip(topic, payload, thrown);

@@ -11,7 +11,7 @@ import { nodeOf, Value } from "../../value/value.ts";
 import { orElse } from "../in_order.ts";
 import type { Binding } from "./binding.ts";
 import { encodeProperty } from "./sink.ts";
-import { feed } from "./source.ts";
+import { decode, feed } from "./source.ts";
 
 /** What {@linkcode StateReader.pick} gives for a message that says nothing of the state. */
 export const UNMENTIONED: unique symbol = Symbol("UNMENTIONED");
@@ -35,6 +35,11 @@ export interface StateReader {
 /** What is kept of a topic. One with no content says that the broker had nothing there. */
 interface KeptReading {
   readonly content?: unknown;
+  /**
+   * In Base64, and in place of the content if a codec or schema of the user's made that. Two of those
+   * can look alike and differ, so each must read the payload for itself.
+   */
+  readonly payload?: string;
   readonly retained?: true;
   /** In Base64, a retained payload that is older than the content. */
   readonly leftover?: string;
@@ -44,9 +49,11 @@ interface KeptReading {
 export function followTopics(binding: Binding, reader: StateReader): Value {
   const { core, topic: filter, label, qos } = binding;
   const { pick = (message: unknown): unknown => message, isMany = false } = reader;
+  const keeper = keeperFor(label);
   const value = new Value(reader.initial);
   const node = nodeOf(value);
   const readings = new Map<string, unknown>();
+  const payloads = new Map<string, Uint8Array>();
   const retained = new Set<string>();
   /** If kept state gave the readings: the retained topics among them that the broker has yet to show. */
   let awaited: Set<string> | undefined;
@@ -60,10 +67,12 @@ export function followTopics(binding: Binding, reader: StateReader): Value {
     write(node, kind, reader.show ? reader.show(readings) : readings.get(filter));
   }
 
-  function receive(message: unknown, topic: string, initial: boolean): void {
+  function receive(message: unknown, topic: string, initial: boolean, payload?: Uint8Array): void {
     awaited?.delete(topic);
     const reading = pick(message, topic);
     if (reading === UNMENTIONED) return;
+    if (payload && binding.hasOwnDecoder && keeper) payloads.set(topic, payload);
+    else payloads.delete(topic);
     const unheard = isMany || awaited ? NoValue : reader.initial;
     const before = readings.has(topic) ? readings.get(topic) : unheard;
     const isSame = initial && indistinguishable(reading, before);
@@ -133,20 +142,32 @@ export function followTopics(binding: Binding, reader: StateReader): Value {
   core.onClose.add(giveUp);
   cohort.waiting!.add(() => core.onClose.delete(giveUp));
 
+  /** Takes a reading from a kept payload, unless this binding does not accept it. */
+  function readAgain(topic: string, payload: Uint8Array): void {
+    const message = orElse(() => decode(binding, topic, payload), () => UNMENTIONED);
+    if (message === UNMENTIONED || message instanceof Promise) return;
+    const reading = pick(message, topic);
+    if (reading === UNMENTIONED) return;
+    readings.set(topic, reading);
+    payloads.set(topic, payload);
+  }
+
   const keptReadings: Readings = {
     details: binding.details,
     get(topic): KeptReading | undefined {
       if (!readings.has(topic)) return topic === filter && (hasStarted || awaited) ? {} : undefined;
-      const content = readings.get(topic);
+      const payload = payloads.get(topic)?.toBase64();
+      const reading = payload === undefined ? { content: readings.get(topic) } : { payload };
       const leftover = watcher.leftovers!.get(topic)?.toBase64();
-      if (leftover) return { content, leftover };
-      return retained.has(topic) ? { content, retained: true } : { content };
+      if (leftover) return { ...reading, leftover };
+      return retained.has(topic) ? { ...reading, retained: true } : reading;
     },
     restore(kept) {
       if (placeholder.verdict !== "open") return;
       awaited = new Set();
       for (const [topic, reading] of kept as ReadonlyMap<string, KeptReading>) {
         if ("content" in reading) readings.set(topic, reading.content);
+        else if (reading.payload) readAgain(topic, Uint8Array.fromBase64(reading.payload));
         if (reading.leftover) {
           watcher.leftovers!.set(topic, Uint8Array.fromBase64(reading.leftover));
         }
@@ -157,6 +178,6 @@ export function followTopics(binding: Binding, reader: StateReader): Value {
     },
   };
   notesOf(node).part = reader.part;
-  keeperFor(label)?.adoptReadings(node, keptReadings);
+  keeper?.adoptReadings(node, keptReadings);
   return value;
 }

@@ -1,4 +1,5 @@
 import type { EventValue } from "../../value/event_value.ts";
+import { keeping } from "../../value/memory.ts";
 import { IS_EVENT } from "../../value/node.ts";
 import { nodeOf, Value } from "../../value/value.ts";
 import { checkFilter } from "../../mqtt/topics.ts";
@@ -37,6 +38,7 @@ function watch(
   );
   const event = new Value();
   nodeOf(event).flags |= IS_EVENT;
+  keeping.keeper?.adopt(nodeOf(event)); // It shows kept state where the script's start-up is.
   feed(event, binding, {
     isProperty: false,
     share: options.share,

@@ -4,7 +4,6 @@ import { operandsOf } from "../../value/fn.ts";
 import { inputsOf, kindOf, Node, sourcesOf, walk } from "../../value/node.ts";
 import { userLine } from "../../value/origin.ts";
 import { isPlainObject, Template } from "../../value/shape.ts";
-import { memoryOf } from "../../value/stateful.ts";
 import type { Identity } from "../store.ts";
 
 /** FNV-1a in two lanes. Digests only tell a script's own nodes apart, so 64 bits are plenty. */
@@ -35,7 +34,7 @@ export function digestOf(x: unknown): string {
 /** What the user gave a node. Our own code is left out, since its text differs between releases. */
 function detailsOf(node: Node): unknown {
   if (node.update === undefined) return node.notes?.label ?? node.content;
-  return memoryOf(node)?.details ?? operandsOf(node) ?? node.state;
+  return node.notes?.details ?? operandsOf(node) ?? node.state;
 }
 
 /** The node, and what feeds it other than through a setting, nearest first. */
@@ -45,20 +44,21 @@ function pipelineAbove(node: Node): Node[] {
   return [...found];
 }
 
-/** The place of an input, unless that is only an order, which an edit may well change. */
-function roleOf(input: Node, target: Node): number | string {
-  const isList = target.state instanceof Template && target.state.keys === undefined;
-  return isList || kindOf(target) === "merge" ? "" : inputsOf(target).indexOf(input);
+/** How a node takes one of its inputs. A mere position is left out, since an edit may well change it. */
+function useOf(input: Node, target: Node): string {
+  const { state } = target;
+  const kind = kindOf(target);
+  if (state instanceof Template) return kind + (state.keys?.[state.members.indexOf(input)] ?? "");
+  return kind === "merge"
+    ? kind
+    : kind + inputsOf(target).indexOf(input) + spell(detailsOf(target));
 }
 
-/** What becomes of the node: the kinds and details of the nodes below it, and how each takes its input. */
+/** What becomes of the node: how each node below it takes its input. */
 function usesOf(node: Node): string[] {
   const uses = [];
   for (const each of walk(node, "dependents")) {
-    for (let edge = each.dependents; edge; edge = edge.next) {
-      const { target } = edge;
-      uses.push(kindOf(target) + roleOf(each, target) + spell(detailsOf(target)));
-    }
+    for (let edge = each.dependents; edge; edge = edge.next) uses.push(useOf(each, edge.target));
   }
   return uses.sort();
 }
@@ -66,9 +66,10 @@ function usesOf(node: Node): string[] {
 /**
  * The identity of a node, as the graph stands before anything is restored. That is the same at every
  * start, even where a `computed` picks its inputs. `details` has two parts: one for the pipeline
- * above the node and, after a colon, one for what lies below it.
+ * above the node and, after a colon, one for what lies below it. A node that is `late`, being made after
+ * an `await`, has another shape, so that a new one above that `await` is not taken for it.
  */
-export function identityOf(node: Node): Identity {
+export function identityOf(node: Node, late: boolean): Identity {
   const above = pipelineAbove(node);
   const below = [...walk(node, "dependents")];
   const topicOf = ({ notes }: Node): string[] =>
@@ -78,7 +79,7 @@ export function identityOf(node: Node): Identity {
     kind: kindOf(node),
     inputs: [...new Set(above.flatMap(topicOf))].sort(),
     outputs: [...new Set(below.flatMap(({ notes }) => notes?.feeds ?? []))].sort(),
-    shape: digest(above.map(kindOf).join()),
+    shape: digest(above.map(kindOf).join()) + (late ? "+" : ""),
     details: `${digest(constants.join())}:${digest(usesOf(node).join())}`,
     name: node.notes?.name,
     line: userLine(node.notes?.origin),
@@ -88,6 +89,11 @@ export function identityOf(node: Node): Identity {
 /** The part of an identity's details that is about the pipeline above the node. */
 export function detailsAbove({ details }: Identity): string {
   return details.split(":")[0];
+}
+
+/** Whether the node was made after an `await`. */
+export function isLate({ shape }: Identity): boolean {
+  return shape.endsWith("+");
 }
 
 /** Names a memory for people, such as `hold of "hall/motion" (at light.ts:4:9)`. */

@@ -1,35 +1,38 @@
 /** Keeps the state of one script: finds each new node's memory, and saves what changes. */
 
 import type { Clock } from "../../time/clock.ts";
-import { isIdle, listen } from "../../value/engine.ts";
-import { report } from "../../value/errors.ts";
-import { Fault } from "../../value/fault.ts";
+import { isIdle } from "../../value/engine.ts";
 import { describe } from "../../value/faults.ts";
-import { isCallOverEvent } from "../../value/fn.ts";
 import type { Keeper, Memory, Readings } from "../../value/memory.ts";
-import { DISPOSED, isEvent, type Node, notesOf } from "../../value/node.ts";
+import { DISPOSED, type Node, notesOf, walk } from "../../value/node.ts";
 import { isProvisional } from "../../value/placeholder.ts";
-import { messageOf, printable } from "../../value/printable.ts";
-import type { Store, StoredMemory } from "../store.ts";
+import { messageOf } from "../../value/printable.ts";
+import type { Store } from "../store.ts";
+import { catchUp } from "./catch_up.ts";
 import { type ContinuedClock, continuedClock, TOLERANCE } from "./continued_clock.ts";
-import { describeIdentity, identityOf } from "./identity.ts";
+import { formulaMemory } from "./formula_memory.ts";
+import { identityOf } from "./identity.ts";
 import { KeptMemory } from "./kept_memory.ts";
-import { bindingOf, KeptReadings } from "./kept_readings.ts";
+import { KeptReadings, type SharedReadings } from "./kept_readings.ts";
 import { Ledger } from "./ledger.ts";
-import { match } from "./matching.ts";
-import { catchUp, restoreContents, resume, type Revival } from "./restore.ts";
+import { restoreContents, resume } from "./restore.ts";
+import { complain, Unclaimed } from "./unclaimed.ts";
 
 /** A change is saved this long after it is made, with all that follow it meanwhile. */
 const SAVE_DELAY = 750;
 const RETRY_DELAY = 10_000;
 /** The wall clock is checked for a jump this often. */
 const LOOK_INTERVAL = 10_000;
-/** A script has this long to make its nodes before a memory counts as unclaimed. */
+/** A script that does not call `runForever` is taken to have loaded after this long. */
+const LONGEST_LOAD = 120_000;
+/** For this long after loading, what the script makes may still claim a memory. */
 const CLAIM_PERIOD = 10_000;
-const UNCLAIMED_LIFETIME = 30 * 86_400_000;
 
-function complain(code: string, text: string, cause?: unknown): void {
-  report(new Fault(code, printable(text), { cause }));
+type Kept = KeptMemory | KeptReadings;
+
+/** Whether a listener or a binding would hear of a change of the node. */
+function isObserved(node: Node): boolean {
+  return walk(node, "dependents").some(({ listeners }) => listeners !== undefined);
 }
 
 /** The keeper of one store. */
@@ -37,50 +40,51 @@ export class StateKeeper implements Keeper {
   /** The clock that the script must use. */
   readonly clock: ContinuedClock;
   readonly #ledger: Ledger;
-  /** The rows that no node of this run has claimed. */
-  readonly #unclaimed: Set<StoredMemory>;
-  readonly #readingRows = new Map<string, Map<string, StoredMemory>>();
-  /** What has been made since the last restore. A formula has no memory until it is found to need one. */
-  #made: { node: Node; memory?: Memory; readings?: Readings }[] = [];
-  #afterRestore: (() => void)[] = [];
+  readonly #unclaimed: Unclaimed;
+  readonly #readings = new Map<string, SharedReadings>();
   readonly #memories = new Set<KeptMemory>();
-  readonly #changed = new Set<KeptMemory | KeptReadings>();
-  #lastChanged: KeptMemory | KeptReadings | undefined;
-  readonly #unstorable = new WeakSet<object>();
+  /** What has been made since the last restore. */
+  #made: { node: Node; memory?: Memory; readings?: Readings }[] = [];
+  readonly #afterRestore: (() => void)[] = [];
+  /** Restored timers that wait for the script to bind something to them, or to finish loading. */
+  #paused: KeptMemory[] = [];
+  /** What may have changed since the last save. */
+  readonly #changed = new Set<Kept>();
+  #lastChanged: Kept | undefined;
+  /** While timers are catching up: the memories that have changed since the last ring. */
+  #touched: Set<KeptMemory> | undefined;
+  readonly #unstorable = new WeakSet<Kept>();
   /** Wall time less monotonic time, at the last save. */
   #savedEpoch: number | undefined;
-  #cancelSave: (() => void) | undefined;
-  #cancelLook: () => void;
-  readonly #cancelSweep: () => void;
+  /** What cancels each of the keeper's own timers, by its purpose. */
+  readonly #timers = new Map<"save" | "look" | "start", () => void>();
+  #hasRestored = false;
+  #isLoaded = false;
   #isFrozen = false;
 
   constructor(store: Store, base: Clock) {
     const ledger = this.#ledger = new Ledger(store);
-    this.#unclaimed = new Set(ledger.rows.values());
+    this.#unclaimed = new Unclaimed(ledger);
     const clock = this.clock = continuedClock(base, ledger.lastSave);
-    this.#cancelLook = clock.after(LOOK_INTERVAL, () => this.#look(), true);
-    this.#cancelSweep = clock.after(CLAIM_PERIOD, () => {
-      this.#sweep();
-      if (ledger.hasChanges) this.save(false);
-    }, true);
+    this.#after("look", LOOK_INTERVAL, () => this.#look());
+    this.#after("start", LONGEST_LOAD, () => this.noteLoaded());
     // From here on, an end without a further save is a crash.
     if (ledger.lastSave?.clean) this.#commit(false);
     if (clock.behindBy === 0) return;
-    complain(
-      "clock-behind",
-      `The clock is ${
-        Math.round(clock.behindBy / 1000)
-      } s earlier than when state was last saved. ` +
-        "Time is taken to go on from that save, until the clock is corrected or an hour has passed.",
-    );
+    const seconds = Math.round(clock.behindBy / 1000);
+    const text =
+      `The clock is ${seconds} s earlier than when state was last saved. Time is taken ` +
+      "to go on from that save, until the clock is corrected or an hour has passed.";
+    complain("clock-behind", text);
   }
 
   adopt(node: Node, memory?: Memory): void {
-    this.#add({ node, memory });
+    if (this.#made.push({ node, memory }) === 1) queueMicrotask(() => this.restore());
   }
 
   adoptReadings(node: Node, readings: Readings): void {
-    this.#add({ node, readings });
+    this.adopt(node);
+    this.#made.at(-1)!.readings = readings;
   }
 
   whenRestored(action: () => void): void {
@@ -94,23 +98,34 @@ export class StateKeeper implements Keeper {
     if (!isIdle()) return queueMicrotask(() => this.restore());
     const made = this.#made.filter(({ node }) => !(node.flags & DISPOSED));
     this.#made = [];
-    const memories = made.flatMap(({ node, memory, readings }) => {
-      const own = readings ? undefined : memory ?? contentMemory(node);
-      const isEmpty = own === undefined || (isEvent(node) && Object.keys(own.data).length === 0);
-      return isEmpty ? [] : [new KeptMemory(node, own, identityOf(node))];
-    });
-    const bindings = made.flatMap(({ node, readings }) =>
-      readings ? [new KeptReadings(node, readings)] : []
+    const memories = made.flatMap(({ node, memory = formulaMemory(node) }) =>
+      memory ? [new KeptMemory(node, memory, identityOf(node, this.#hasRestored))] : []
     );
+    const bindings = made.flatMap(({ node, readings }) =>
+      readings ? [new KeptReadings(node, readings, this.#readings)] : []
+    );
+    if (this.#hasRestored && bindings.length > 0) this.#collect();
+    this.#hasRestored = true;
 
-    const revivals = this.#claimMemories(memories);
-    const afresh = new Set(memories.filter(({ id }) => id === 0).map(({ node }) => node));
-    for (const kept of memories) this.#follow(kept);
-    restoreContents(revivals, () => this.#claimReadings(bindings));
-    const now = this.clock.monotonic();
-    resume(revivals, afresh, { clean: this.#ledger.lastSave?.clean ?? false }, now);
-    catchUp(memories, now);
+    const revivals = this.#unclaimed.claimMemories(memories);
+    for (const kept of [...memories, ...bindings]) this.#follow(kept);
+    restoreContents(
+      revivals,
+      () => bindings.forEach((kept) => this.#unclaimed.claimReadings(kept)),
+    );
+    resume(revivals, { clean: this.#ledger.lastSave?.clean ?? false }, this.clock.monotonic());
+    this.#release(revivals.map(({ kept }) => kept));
     for (const action of this.#afterRestore.splice(0)) action();
+  }
+
+  noteLoaded(): void {
+    if (this.#isLoaded) return;
+    this.#isLoaded = true;
+    this.#after("start", CLAIM_PERIOD, () => {
+      this.#unclaimed.close(this.clock.wall());
+      if (this.#ledger.hasChanges) this.save(false);
+    });
+    if (this.#made.length === 0) this.#release([]);
   }
 
   /** Saves what has changed, now. A failure is reported, and tried again later. */
@@ -121,124 +136,93 @@ export class StateKeeper implements Keeper {
 
   freeze(): void {
     if (this.#isFrozen) return;
-    this.restore();
-    this.#collect();
-    this.#isFrozen = true;
-    for (const cancel of [this.#cancelSave, this.#cancelLook, this.#cancelSweep]) cancel?.();
+    this.#forgetDisposed();
+    this.#stopCollecting();
   }
 
   end(how: "clean" | "crashed" | "killed"): void {
-    this.freeze();
-    if (how === "clean") this.#sweep();
+    this.#stopCollecting();
+    if (how === "clean") this.#unclaimed.close(this.clock.wall());
     if (how !== "killed") this.#commit(how === "clean");
     this.#ledger.close();
   }
 
-  #add(item: { node: Node; memory?: Memory; readings?: Readings }): void {
-    if (this.#made.push(item) === 1) queueMicrotask(() => this.restore());
+  #stopCollecting(): void {
+    if (this.#isFrozen) return;
+    this.restore();
+    this.#collect();
+    this.#isFrozen = true;
+    for (const cancel of this.#timers.values()) cancel();
   }
 
-  #claimMemories(memories: KeptMemory[]): Revival[] {
-    if (memories.length === 0) return [];
-    const rows = [...this.#unclaimed].filter(({ identity }) => bindingOf(identity) === undefined);
-    const { inUse = [], dormant = [] } = Object.groupBy(
-      rows,
-      ({ unclaimedSince }) => unclaimedSince === undefined ? "inUse" : "dormant",
-    );
-    const { pairs, alike } = match(memories, inUse, dormant);
-    for (const group of alike) {
-      const names = group.slice(0, 5).map(({ identity }) => describeIdentity(identity)).join(", ");
-      const text = `Kept state cannot tell these apart, so they start afresh: ${names}. ` +
-        `Make one and use it twice, or give each a name with named("…", value).`;
-      complain("state-ambiguous", text);
+  #after(purpose: "save" | "look" | "start", delay: number, action: () => void): void {
+    if (this.#isFrozen) return;
+    this.#timers.get(purpose)?.();
+    const ring = (): void => (this.#timers.delete(purpose), action());
+    this.#timers.set(purpose, this.clock.after(delay, ring, true));
+  }
+
+  /** Lets restored timers catch up. One that nothing hears yet waits, or its effect would be lost. */
+  #release(restored: KeptMemory[]): void {
+    const timers = [...this.#paused, ...restored.filter(({ memory }) => memory.timer)];
+    for (const { node, memory } of timers) memory.isPaused = !this.#isLoaded && !isObserved(node);
+    this.#paused = timers.filter(({ memory }) => memory.isPaused);
+    if (timers.length > this.#paused.length) this.#catchUp();
+  }
+
+  #catchUp(): void {
+    catchUp(this.#memories, this.#touched = new Set(), this.clock.monotonic());
+    this.#touched = undefined;
+  }
+
+  #follow(kept: Kept): void {
+    (notesOf(kept.node).cleanups ??= []).push(() => this.#noteChange(kept));
+    if (kept instanceof KeptReadings) {
+      kept.readings.onChange = (topic) => (kept.changed.add(topic), this.#noteChange(kept));
+      return;
     }
-    // In the order they were made, which puts each after its inputs.
-    return memories.flatMap((kept) => {
-      const row = pairs.get(kept);
-      if (row === undefined) return [];
-      try {
-        const restored = kept.restore(row, this.#ledger.unclaimedEntries.get(row.id) ?? []);
-        this.#unclaimed.delete(row);
-        this.#ledger.unclaimedEntries.delete(row.id);
-        return [{ ...restored, kept, was: row.identity }];
-      } catch (thrown) {
-        const what = describeIdentity(kept.identity);
-        complain("state-not-loaded", `The ${what} starts afresh: ${messageOf(thrown)}.`, thrown);
-        return [];
-      }
-    });
-  }
-
-  #claimReadings(bindings: KeptReadings[]): void {
-    if (bindings.length === 0) return;
-    const stored = Map.groupBy(this.#unclaimed, ({ identity }) => bindingOf(identity));
-    for (const kept of bindings) {
-      const key = bindingOf(kept.identity)!;
-      const rows = stored.get(key) ?? [];
-      for (const row of rows) {
-        this.#unclaimed.delete(row);
-        this.#ledger.put({ ...row, unclaimedSince: undefined });
-      }
-      kept.rows = this.#readingRows.getOrInsertComputed(
-        key,
-        () => new Map(rows.map((row) => [row.identity.inputs[0], row])),
-      );
-      kept.readings.onChange = (topic) => {
-        kept.changed.add(topic);
-        this.#noteChange(kept);
-      };
-      try {
-        if (rows.length > 0) kept.restore(rows);
-      } catch (thrown) {
-        const text = `${describe(kept.node)} starts afresh: ${messageOf(thrown)}.`;
-        complain("state-not-loaded", text, thrown);
-      }
-    }
-  }
-
-  #follow(kept: KeptMemory): void {
     kept.id ||= this.#ledger.newId();
     this.#memories.add(kept);
-    kept.memory.onChange = () => this.#noteChange(kept);
+    kept.memory.onChange = () => (this.#touched?.add(kept), this.#noteChange(kept));
     this.#noteChange(kept);
-    (notesOf(kept.node).cleanups ??= []).push(kept.memory.onChange);
   }
 
-  #noteChange(kept: KeptMemory | KeptReadings): void {
+  #noteChange(kept: Kept): void {
     if (kept === this.#lastChanged) return; // A busy node calls this on every pulse.
     this.#changed.add(this.#lastChanged = kept);
-    if (this.#cancelSave === undefined) this.#saveAfter(SAVE_DELAY);
+    if (!this.#timers.has("save")) this.#saveAfter(SAVE_DELAY);
   }
 
   #saveAfter(delay: number): void {
-    if (this.#isFrozen) return;
-    this.#cancelSave?.();
-    this.#cancelSave = this.clock.after(delay, () => {
-      this.#cancelSave = undefined;
+    this.#after("save", delay, () => {
       this.#forgetDisposed();
       this.#collect();
       if (this.#ledger.hasChanges) this.#commit(false);
-    }, true);
+    });
   }
 
-  /** Not done at the end of a script, where disposal is only the end of its `using` blocks. */
+  /** Not done when a script runs off its end, where disposal is only the end of its `using` blocks. */
   #forgetDisposed(): void {
     for (const kept of this.#changed) {
-      if (!(kept instanceof KeptMemory && kept.node.flags & DISPOSED)) continue;
+      if (!(kept.node.flags & DISPOSED)) continue;
       this.#changed.delete(kept);
-      this.#memories.delete(kept);
-      this.#ledger.remove(kept.id);
+      if (kept instanceof KeptReadings) kept.forget(this.#ledger);
+      else if (this.#memories.delete(kept)) this.#ledger.remove(kept.id);
     }
+  }
+
+  /** Whether a memory that is not in the store should stay out of it until the next save. */
+  #isPremature(kept: Kept): boolean {
+    if (kept instanceof KeptReadings || this.#ledger.rows.has(kept.id)) return false;
+    return kept.memory.isWorthKeeping?.() === false || isProvisional(kept.node);
   }
 
   #collect(): void {
     this.#lastChanged = undefined;
     if (this.#ledger.isInDoubt) { for (const kept of this.#memories) this.#changed.add(kept); }
     for (const kept of this.#changed) {
-      // What rests on a placeholder is not worth keeping. The next save looks at it again.
-      const isNew = kept instanceof KeptMemory && !this.#ledger.rows.has(kept.id);
-      if (isNew && isProvisional(kept.node)) continue;
-      this.#changed.delete(kept);
+      if (this.#isPremature(kept)) continue;
+      if (!(kept.node.flags & DISPOSED)) this.#changed.delete(kept);
       try {
         kept.save(this.#ledger);
       } catch (thrown) {
@@ -265,41 +249,10 @@ export class StateKeeper implements Keeper {
 
   /** After a jump of the wall clock, the last save no longer says when it was made. */
   #look(): void {
-    this.#cancelLook = this.clock.after(LOOK_INTERVAL, () => this.#look(), true);
+    this.#after("look", LOOK_INTERVAL, () => this.#look());
     const epoch = this.clock.wall() - this.clock.monotonic();
     if (Math.abs(epoch - (this.#savedEpoch ??= epoch)) <= TOLERANCE) return;
-    catchUp(this.#memories, this.clock.monotonic());
+    this.#catchUp();
     this.save(false);
   }
-
-  /** Reports the memories that have just gone unclaimed, and drops those that have been so for long. */
-  #sweep(): void {
-    const now = this.clock.wall();
-    const names = new Set<string>();
-    for (const row of [...this.#unclaimed]) {
-      const { unclaimedSince, identity } = this.#ledger.rows.get(row.id)!;
-      if (unclaimedSince !== undefined && now - unclaimedSince < UNCLAIMED_LIFETIME) continue;
-      if (unclaimedSince === undefined) {
-        names.add(describeIdentity(identity));
-        this.#ledger.put({ ...row, unclaimedSince: now });
-      } else {
-        this.#unclaimed.delete(row);
-        this.#ledger.remove(row.id);
-      }
-    }
-    if (names.size === 0) return;
-    const more = names.size > 5 ? ` and ${names.size - 5} more` : "";
-    const text = `Nothing in the script claims the kept memory of ${
-      [...names].slice(0, 5).join(", ")
-    }`;
-    complain("state-unclaimed", `${text}${more}. It is kept for 30 days.`);
-  }
-}
-
-/** For a formula over an event, or a plain Value with a name: a memory that is only its content. */
-function contentMemory(node: Node): Memory | undefined {
-  if (!isCallOverEvent(node) && node.notes?.name === undefined) return undefined;
-  const memory: Memory = { data: {}, details: undefined, isRestoring: false, resume() {} };
-  listen(node, () => memory.onChange?.());
-  return memory;
 }

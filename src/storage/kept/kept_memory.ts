@@ -3,9 +3,11 @@
 import type { Memory } from "../../value/memory.ts";
 import { isMissing } from "../../value/no_value.ts";
 import { contentOf, LAZY, Lazy, type Node, sourcesOf } from "../../value/node.ts";
+import { isPlainObject } from "../../value/shape.ts";
 import { Timeline } from "../../value/timeline.ts";
 import type { Identity, StoredEntries, StoredMemory } from "../store.ts";
 import { fromTagged, toTagged } from "../tagged.ts";
+import { detailsAbove } from "./identity.ts";
 import { loadEntries, newEntries, type StoredRange } from "./entries.ts";
 import type { Ledger } from "./ledger.ts";
 
@@ -15,6 +17,8 @@ interface MemoryData {
   readonly content?: unknown;
   /** The node's memory without its timeline. */
   readonly memory: Record<string, unknown>;
+  /** The keys that the memory started with, and has since deleted. */
+  readonly deleted?: readonly string[];
   /** The name of the timeline in the memory, and the numbers of its first entry and past its last. */
   readonly timeline?: readonly [key: string, start: number, end: number];
   /** The content that each source had, in a list of one, or an empty list if it was an object. */
@@ -29,6 +33,21 @@ function seenOf(source: Node): unknown[] {
 
 function timelineIn(data: object): [string, Timeline<unknown>] | undefined {
   return Object.entries(data).find(([, member]) => member instanceof Timeline);
+}
+
+function typeOf(x: unknown): string {
+  return typeof x === "object" ? x!.constructor?.name ?? "Object" : typeof x;
+}
+
+/** Why a part of a kept memory cannot stand in for the one that an edited script starts with, if so. */
+function misfit(kept: unknown, fresh: unknown): string | undefined {
+  if (isMissing(kept) || isMissing(fresh)) return undefined;
+  if (typeOf(kept) !== typeOf(fresh)) {
+    return `has the type ${typeOf(fresh)}, and had ${typeOf(kept)}`;
+  }
+  const added = isPlainObject(fresh) &&
+    Object.keys(fresh).find((key) => !(key in (kept as object)));
+  return added ? `has a new key, ${added}` : undefined;
 }
 
 /** What a node starts from after a restart. */
@@ -47,17 +66,21 @@ export class KeptMemory {
   /** The data as last saved, without its `due`, which may shift while nothing changes. */
   #saved: string | undefined;
 
-  constructor(readonly node: Node, readonly memory: Memory, readonly identity: Identity) {}
+  readonly #firstKeys: string[];
+
+  constructor(readonly node: Node, readonly memory: Memory, readonly identity: Identity) {
+    this.#firstKeys = Object.keys(memory.data);
+  }
 
   /** Puts a stored memory back. It throws, and changes nothing, if that does not fit. */
   restore(row: StoredMemory, runs: readonly StoredEntries[]): Restored {
     const data = this.memory.data as Record<string, unknown>;
     const stored = fromTagged(JSON.parse(row.data)) as MemoryData;
-    for (const [key, kept] of Object.entries(stored.memory)) {
-      if (isMissing(kept) || isMissing(data[key]) || typeof kept === typeof data[key]) continue;
-      // A node may change a type as it runs, so this shows a misfit only after an edit.
-      if (row.identity.details === this.identity.details) continue;
-      throw new TypeError(`its ${key} is now a ${typeof data[key]}, and was a ${typeof kept}`);
+    // A node may change a type as it runs, so only after an edit does that show a misfit.
+    const isEdited = detailsAbove(row.identity) !== detailsAbove(this.identity);
+    for (const [key, kept] of isEdited ? Object.entries(stored.memory) : []) {
+      const problem = misfit(kept, data[key]);
+      if (problem) throw new TypeError(`its ${key} ${problem}`);
     }
     let { content } = stored;
     if (stored.timeline) {
@@ -73,6 +96,7 @@ export class KeptMemory {
       if (!("content" in stored)) content = new Lazy(timeline.snapshot(), timeline.length);
     }
     Object.assign(data, stored.memory);
+    for (const key of stored.deleted ?? []) delete data[key];
     this.id = row.id;
     const changedSources = (): Node[] => {
       const sources = sourcesOf(this.node);
@@ -88,6 +112,7 @@ export class KeptMemory {
   save(ledger: Ledger): void {
     const { node, id, identity } = this;
     const memory: Record<string, unknown> = { ...this.memory.data };
+    const deleted = this.#firstKeys.filter((key) => !(key in memory));
     const [key, timeline] = timelineIn(memory) ?? [];
     if (key !== undefined) delete memory[key];
     const showsTimeline = timeline !== undefined &&
@@ -97,6 +122,7 @@ export class KeptMemory {
       {
         ...showsTimeline ? {} : { content: contentOf(node) },
         memory,
+        ...deleted.length > 0 && { deleted },
         ...timeline && { timeline: [key!, timeline.start, timeline.end] },
         seen: sourcesOf(node).map(seenOf),
       } satisfies MemoryData,

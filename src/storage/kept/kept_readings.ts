@@ -15,16 +15,21 @@ export function bindingOf({ kind, shape, details }: Identity): string | undefine
   return shape.startsWith(READING) ? JSON.stringify([kind, shape, details]) : undefined;
 }
 
+/** The stored readings of the bindings that read the same thing in the same way, by topic. */
+export class SharedReadings extends Map<string, StoredMemory> {
+  users = 0;
+}
+
 /** The readings of one binding, and their places in the store. */
 export class KeptReadings {
   /** Its `inputs` are the filter, where those of a stored reading are the topic. */
   readonly identity: Identity;
+  readonly key: string;
+  readonly rows: SharedReadings;
   /** The topics whose readings may have changed since the last save. */
   readonly changed: Set<string> = new Set();
-  /** By topic. Bindings that read the same thing in the same way share it. */
-  rows: Map<string, StoredMemory> = new Map();
 
-  constructor(readonly node: Node, readonly readings: Readings) {
+  constructor(readonly node: Node, readonly readings: Readings, all: Map<string, SharedReadings>) {
     const { reads, part = "" } = node.notes!;
     this.identity = {
       kind: kindOf(node),
@@ -33,13 +38,29 @@ export class KeptReadings {
       shape: READING + reads,
       details: `${part}:${digestOf(readings.details)}`,
     };
+    this.key = bindingOf(this.identity)!;
+    this.rows = all.getOrInsertComputed(this.key, () => new SharedReadings());
+    this.rows.users++;
   }
 
-  restore(rows: readonly StoredMemory[]): void {
-    const kept = rows.map(({ identity, data }) =>
-      [identity.inputs[0], fromTagged(JSON.parse(data))] as const
-    );
+  /**
+   * Starts the binding from these. For an unretained topic, another binding that was made earlier in
+   * this run may have heard something newer, which the broker cannot show again.
+   */
+  restore(stored: readonly StoredMemory[]): void {
+    const kept = stored.map(({ identity: { inputs: [topic] }, data }) => {
+      const parsed = JSON.parse(data);
+      const latest = parsed.retained ? data : this.rows.get(topic)?.data ?? data;
+      return [topic, fromTagged(latest === data ? parsed : JSON.parse(latest))] as const;
+    });
     this.readings.restore(new Map(kept));
+  }
+
+  /** The binding has been disposed. Its readings will go out of date, unless another follows them. */
+  forget(ledger: Ledger): void {
+    if (--this.rows.users > 0) return;
+    for (const { id } of this.rows.values()) ledger.remove(id);
+    this.rows.clear();
   }
 
   /** Tells the ledger what has changed. It throws, with a clause, if something cannot be stored. */

@@ -33,7 +33,22 @@ function groups<T extends Identified>(
   return found;
 }
 
-/** Whether something speaks for these being one node, beyond their family. */
+/** Those that feed each topic. */
+function byOutput<T extends Identified>(items: readonly T[]): Map<string, T[]> {
+  const found = new Map<string, T[]>();
+  for (const item of items) {
+    for (const topic of item.identity.outputs) found.getOrInsert(topic, []).push(item);
+  }
+  return found;
+}
+
+/** Whether all the topics that one feeds are among the other's, so that an edit added or dropped some. */
+function sharesOutputs(a: Identity, b: Identity): boolean {
+  const [fewer, more] = [a.outputs, b.outputs].sort((x, y) => x.length - y.length);
+  return fewer.length > 0 && fewer.every((topic) => more.includes(topic));
+}
+
+/** Whether something speaks for the only two of a family being one node. */
 function areRelated(a: Identity, b: Identity): boolean {
   if (a.outputs.some((topic) => b.outputs.includes(topic))) return true;
   const hasNoOutput = a.outputs.length === 0 || b.outputs.length === 0;
@@ -75,18 +90,35 @@ export function match<Live extends Identified, Stored extends Identified>(
 
   pairBy(byName, nodes, [...inUse, ...dormant]);
   const alike: Live[][] = [];
-  const [used, unused] = [inUse, dormant].map((stored) => groups(untaken(stored), byFamily));
+  // A memory that has a name is for that name alone.
+  const [used, unused] = [inUse, dormant].map((stored) =>
+    groups(stored.filter(({ identity }) => identity.name === undefined), byFamily)
+  );
   for (const [family, live] of groups(unpaired(nodes), byFamily)) {
     const stored = used.get(family) ?? [];
     const twins = [...groups(live.filter(({ identity }) => !identity.name), TESTS[0]).values()]
       .filter((same) => same.length > 1);
     for (const test of TESTS) pairBy(test, live, stored);
 
+    // A topic that only one of the family feeds, on each side, singles it out.
+    const [liveOn, storedOn] = [byOutput(live), byOutput(stored)];
+    for (const [topic, nodes] of liveOn) {
+      const [[node], [memory]] = [unpaired(nodes), untaken(storedOn.get(topic))];
+      if (node && memory && nodes.length + storedOn.get(topic)!.length === 2) pair(node, memory);
+    }
+
+    // Details that only one of the whole family has, on each side, hold even if its outputs changed.
+    const byDetails: Test = ({ shape, details }) => [shape, details];
+    const [liveBy, storedBy] = [groups(live, byDetails), groups(stored, byDetails)];
+    for (const [key, nodes] of liveBy) {
+      if (nodes.length === 1 && storedBy.get(key)?.length === 1) pairBy(byDetails, nodes, stored);
+    }
+
     // The topics that it feeds have changed. That is taken for an edit if there is no other reading.
     for (const node of unpaired(live)) {
       const isSole = live.length === 1 && stored.length === 1;
       const fits = (a: Identity, b: Identity): boolean =>
-        isSole ? areRelated(a, b) : a.outputs.some((topic) => b.outputs.includes(topic));
+        isSole ? areRelated(a, b) : sharesOutputs(a, b);
       const [memory, other] = untaken(stored).filter((m) => fits(node.identity, m.identity));
       if (memory === undefined || other !== undefined) continue;
       const claimants = unpaired(live).filter((n) => fits(n.identity, memory.identity));

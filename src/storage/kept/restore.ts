@@ -3,15 +3,13 @@
 import { batch, write } from "../../value/engine.ts";
 import { reportThrown } from "../../value/faults.ts";
 import { announceInputs } from "../../value/gate.ts";
-import type { Resumption } from "../../value/memory.ts";
-import { DISPOSED, INITIAL, isEvent, type Node, REMEMBERS, SET, walk } from "../../value/node.ts";
+import { keeping, type Resumption } from "../../value/memory.ts";
+import { INITIAL, isEvent, type Node, REMEMBERS, sourcesOf, walk } from "../../value/node.ts";
 import { isProvisional } from "../../value/placeholder.ts";
+import { memoryOf } from "../../value/stateful.ts";
 import type { Identity } from "../store.ts";
-import { detailsAbove } from "./identity.ts";
+import { detailsAbove, isLate } from "./identity.ts";
 import type { KeptMemory, Restored } from "./kept_memory.ts";
-
-/** Past this many rings, a timer's further deadlines take effect together rather than one by one. */
-const MAX_RINGS_IN_ORDER = 1000;
 
 /** A memory that has been put back, with the identity that it was stored under. */
 export interface Revival extends Restored {
@@ -38,48 +36,46 @@ export function restoreContents(revivals: readonly Revival[], restoreReadings: (
   for (const { kept } of revivals) kept.memory.isRestoring = false;
 }
 
-/**
- * Lets the nodes start their timers, and tells each of a source that is not as it last saw it. That
- * is a real change if only time has passed. If the pipeline was edited, or has lost a memory, an edge
- * must not fire for it. `afresh` are the nodes with a memory that was not restored.
- */
-export function resume(
-  revivals: readonly Revival[],
-  afresh: ReadonlySet<Node>,
-  how: Resumption,
-  now: number,
-): void {
-  const changes = new Map<Node, { inputs: Node[]; kind: number }>();
-  for (const { kept: { node, identity }, was, changedSources } of revivals) {
-    const inputs = node.flags & REMEMBERS && !isProvisional(node) ? changedSources() : [];
-    if (inputs.length === 0) continue;
-    const isEdited = was.shape !== identity.shape || detailsAbove(was) !== detailsAbove(identity) ||
-      walk(node, "inputs").some((each) => afresh.has(each));
-    changes.set(node, { inputs, kind: isEdited && isEvent(node) ? INITIAL : SET });
+/** Whether a node's content is made from the time alone, as that of `now` is. */
+function followsTheClock(node: Node): boolean {
+  return Boolean(node.flags & REMEMBERS) && !memoryOf(node) && !isEvent(node) &&
+    sourcesOf(node).length === 0;
+}
+
+function quietlyIf(isQuiet: boolean, action: () => void): void {
+  keeping.isQuiet = isQuiet;
+  try {
+    action();
+  } finally {
+    keeping.isQuiet = false;
   }
-  for (const { kept: { node, memory } } of revivals) {
+}
+
+/**
+ * Lets the nodes start their timers, and tells each of a source that is not as it last saw it. Every
+ * reading and memory has been restored, so a source can differ for two reasons. If time has moved it,
+ * or a message that came before the node was made, that is a real change. Otherwise the script was edited, and no edge must fire for that.
+ */
+export function resume(revivals: readonly Revival[], how: Resumption, now: number): void {
+  const [real, edits] = [new Map<Node, Node[]>(), new Map<Node, Node[]>()];
+  const isEdited = ({ kept: { identity }, was }: Revival): boolean =>
+    was.shape !== identity.shape || detailsAbove(was) !== detailsAbove(identity);
+  for (const revival of revivals) {
+    const { node } = revival.kept;
+    const sources = node.flags & REMEMBERS && !isProvisional(node) ? revival.changedSources() : [];
+    if (sources.length === 0) continue;
+    const mayHaveMoved = isLate(revival.was) || walk(node, "inputs").some(followsTheClock);
+    const isReal = mayHaveMoved && !isEdited(revival);
+    (isReal ? real : edits).set(node, sources);
+  }
+  for (const revival of revivals) {
+    const { node, memory } = revival.kept;
     try {
-      memory.resume(how);
+      quietlyIf(isEdited(revival), () => memory.resume(how));
     } catch (thrown) {
       reportThrown(thrown, node);
     }
   }
-  announceInputs(changes, now);
-}
-
-/** Rings the timers that are due by `now`, in the order that they fell due, each as of its own time. */
-export function catchUp(memories: Iterable<KeptMemory>, now: number): void {
-  const timers = [...memories].flatMap(({ node, memory: { timer } }) =>
-    timer && !isProvisional(node) ? [{ node, timer, rings: 0 }] : []
-  );
-  for (;;) {
-    let [next, due] = [undefined as typeof timers[number] | undefined, Infinity];
-    for (const each of timers) {
-      const own = each.node.flags & DISPOSED ? Infinity : each.timer.due();
-      if (own < due) [next, due] = [each, own];
-    }
-    if (next === undefined || due > now) break;
-    next.timer.ring(next.rings++ < MAX_RINGS_IN_ORDER ? due : now);
-  }
-  for (const { timer } of timers) timer.rearm?.();
+  quietlyIf(true, () => announceInputs(edits, now));
+  announceInputs(real, now);
 }

@@ -58,6 +58,36 @@ function holdMissedEvents(node: Node, inputsBefore: readonly Node[]): void {
   }
 }
 
+/** Whether a placeholder that a `computed` was made on was wrong, and so what it read may have been. */
+function isRefutedSinceMade(node: Node): boolean {
+  const start = startedAt.get(node) ?? 0;
+  return placeholdersBehind(node).some(({ verdict, serial }) =>
+    verdict === "refuted" && serial <= start
+  );
+}
+
+/** The `computed` formulas that the gate is running. */
+const running = new Set<Node>();
+
+function runInGate(node: Node, causes: number): Node | void {
+  running.add(node);
+  try {
+    return node.update!(node, causes);
+  } finally {
+    running.delete(node);
+  }
+}
+
+/**
+ * A `computed` may make the first placeholder in its own run, which the gate was then not there to
+ * watch. This holds the event that it was about to fire, and returns whether it did.
+ */
+export function holdIfUngated(node: Node): boolean {
+  if (running.has(node) || !isProvisional(node)) return false;
+  holdInputs(node);
+  return true;
+}
+
 /** Runs the node on its inputs as they stand, or holds their change. */
 function runOrHold(node: Node, causes: number): Node | void {
   if (causes === 0) return;
@@ -65,7 +95,8 @@ function runOrHold(node: Node, causes: number): Node | void {
     // Only running it shows which inputs it reads, so it runs, and the outcome is taken back.
     const before = snapshotOf(node);
     const inputsBefore = inputsOf(node);
-    const awaited = node.update!(node, causes);
+    if (causes === INITIAL && isRefutedSinceMade(node)) node.flags &= ~IS_EVENT;
+    const awaited = runInGate(node, causes);
     if (causes === INITIAL) holdMissedEvents(node, inputsBefore);
     if (awaited !== undefined || !mustWait(node)) return awaited;
     restoreSnapshot(node, before);
@@ -137,7 +168,7 @@ function viewOf(node: Node): Map<Node, InputSnapshot> {
 /** Takes the place of a node's function while the gate is up. */
 export function runGated(node: Node, causes: number): Node | void {
   if (causes === 0 && !(node.flags & RERUN)) {
-    if (node.flags & (REMEMBERS | IS_EVENT)) startedAt.set(node, placeholdersMade());
+    if (node.flags & (REMEMBERS | IS_EVENT | DYNAMIC)) startedAt.set(node, placeholdersMade());
     if (node.flags & DYNAMIC) madeAfter.set(node, changeNumber());
     return node.update!(node, 0);
   }

@@ -4,12 +4,13 @@ import { changeNumber } from "../engine.ts";
 import { report } from "../errors.ts";
 import { Fault } from "../fault.ts";
 import { describe } from "../faults.ts";
-import type { Node } from "../node.ts";
+import { type Node, walk } from "../node.ts";
 import { openPlaceholderBehind, type Placeholder } from "../placeholder.ts";
 import type { InputSnapshot } from "./snapshot.ts";
 
-/** The most changes that wait at one node. */
+/** The most changes that wait at one node, and the most inputs that are recorded for them. */
 const MAX_HELD = 10_000;
+const MAX_INPUTS = 200_000;
 
 /** An input as it stood in a held change. */
 export interface HeldInput extends InputSnapshot {
@@ -48,6 +49,9 @@ export const replay = {
   changeNumber: 0,
 };
 
+/** Who wants to know when something starts to wait at or above their node. */
+export const holdListeners: WeakMap<Node, () => void> = new WeakMap();
+
 const overflowed = new WeakSet<Node>();
 
 /** The place in the order of changes that the running code has. */
@@ -69,11 +73,17 @@ export function hold(node: Node, what: Partial<HeldChange>): void {
   } = what;
   const place = queue.findLastIndex((other) => other.order <= order) + 1;
   queue.splice(place, 0, { ...what, order, time });
-  if (queue.length <= MAX_HELD) return;
+  if (queue.length === 1 && order !== Infinity) {
+    for (const below of walk(node, "dependents")) holdListeners.get(below)?.();
+  }
+  const most = Math.min(MAX_HELD, Math.ceil(MAX_INPUTS / (what.inputs?.size ?? 0)));
+  if (queue.length <= most) return;
   queue.splice(queue.findIndex(({ inputs, writes }) => inputs || writes), 1);
   if (overflowed.has(node)) return;
   overflowed.add(node);
-  const text = `10,000 changes are waiting for the broker to answer, so the oldest are dropped`;
+  const text = `${
+    most.toLocaleString("en")
+  } changes are waiting for the broker to answer, so the oldest are dropped`;
   report(new Fault("dropped", `${text} (in ${describe(node)}).`));
 }
 

@@ -253,3 +253,35 @@ Deno.test("a retained property that goes back to its first value during a cut is
   await home.restoreLink();
   assert.equal(door.value, false);
 });
+
+Deno.test("a property that is first made inside a formula over an event is waited for", async () => {
+  await using home = y.testHarness();
+  await home.setProperty("hall", 25);
+  const [room, made] = [y.watchEvent<string>("ask"), new Map<string, y.Value<number>>()];
+  const reading = (topic: string) => made.getOrInsertComputed(topic, () => y.getProperty(topic, 7));
+  y.sendEvent("answer", y.computed((get) => get(reading(get(room)))));
+  await home.sendEvent("ask", "hall");
+  assert.deepEqual(home.published("answer"), [25]);
+});
+
+Deno.test("an event that only the placeholder made a formula read does not make it an event", async () => {
+  await using qth = rig({ level: "5" });
+  const [level, fallback] = [y.getProperty("level", 0), y.watchEvent("fallback")];
+  y.setProperty("out", y.computed((get) => get(level) || get(fallback)));
+  await qth.connect();
+  assert.deepEqual(qth.sent("out"), ["5"]);
+});
+
+Deno.test("closing waits for held events, and reports those that never could go", async () => {
+  await using qth = rig({ temp: "25" });
+  const offline = qth.addClient("offline").client;
+  const tick = new y.Value<null>();
+  for (const qthClient of [qth.client, offline]) {
+    y.sendEvent("out", y.sample(y.getProperty("temp", 19, { qthClient }), tick), { qthClient });
+  }
+  tick.setInstantaneousValue(null);
+  await Promise.all([qth.client.close(), qth.connect()]);
+  await Promise.all([offline.close(), qth.clock.advanceAsync(5000)]);
+  assert.deepEqual(qth.sent("out"), ["25"]);
+  assert.match(qth.faults.join("\n"), /^Closed before the first write to "out"[^\n]*$/);
+});
