@@ -18,8 +18,7 @@ const pages = [
 const read = (page: string) => Deno.readTextFileSync(ROOT + page);
 
 Deno.test("the exports are exactly the promised names, which may grow but never shrink", () => {
-  const promised = [...Deno.readDirSync(`${ROOT}tests/fixtures/exports`)]
-    .flatMap(({ name }) => read(`tests/fixtures/exports/${name}`).split(/\s+/).filter(Boolean));
+  const promised = read("tests/fixtures/exports.txt").split(/\s+/).filter(Boolean);
   assert.deepEqual(Object.keys(api).sort(), promised.sort());
 });
 

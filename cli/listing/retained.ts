@@ -7,8 +7,6 @@ export interface WatchSource {
   watch(watcher: Watcher): { stop(): void };
 }
 
-export type { WatchSource as Subscriber };
-
 /** The broker did not give all that it retains for a filter. The message says why. */
 export class IncompleteReadError extends Error {}
 

@@ -107,11 +107,13 @@ export function match<Live extends Identified, Stored extends Identified>(
       if (node && memory && nodes.length + storedOn.get(topic)!.length === 2) pair(node, memory);
     }
 
-    // Details that only one of the whole family has, on each side, hold even if its outputs changed.
+    // Where outputs never told them apart, details that only one has on each side still do.
     const byDetails: Test = ({ shape, details }) => [shape, details];
     const [liveBy, storedBy] = [groups(live, byDetails), groups(stored, byDetails)];
     for (const [key, nodes] of liveBy) {
-      if (nodes.length === 1 && storedBy.get(key)?.length === 1) pairBy(byDetails, nodes, stored);
+      const [memory, rival] = storedBy.get(key) ?? [];
+      const isShared = memory?.identity.outputs.every((topic) => storedOn.get(topic)!.length > 1);
+      if (nodes.length === 1 && isShared && !rival) pairBy(byDetails, nodes, stored);
     }
 
     // The topics that it feeds have changed. That is taken for an edit if there is no other reading.

@@ -65,7 +65,9 @@ Deno.test("rooms on one topic keep their own counts as rooms and shared outputs 
   for (const room of "aabbb") await home.sendEvent("entered", room);
   assert.deepEqual((await home.start(script("ab", "average"))).value, { a: 2, b: 3 });
   assert.deepEqual((await home.start(script("ca", "average"))).value, { a: 2, c: 0 });
+  await home.start(() => {});
   await home.start(script("ca", ""));
+  for (const room of "aa") await home.sendEvent("entered", room);
   assert.deepEqual((await home.start(script("dac", ""))).value, { a: 2, c: 0, d: 0 });
 });
 

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import * as y from "../../../mod.ts";
 import { getFiles } from "../../../src/storage/files.ts";
-import { keepIn } from "../../../src/storage/kept/keep_state.ts";
+import { endKeeping, keepIn } from "../../../src/storage/kept/keep_state.ts";
 import { memoryStore } from "../../../src/storage/memory_store.ts";
 import type { StoreUpdate } from "../../../src/storage/store.ts";
 import type { VirtualClock } from "../../../src/testing/virtual_clock.ts";
@@ -312,7 +312,7 @@ Deno.test("a memory is forgotten with its Value, but not at the end of the scrip
   early.dispose();
   await home.advance(1);
   late.dispose();
-  await home.stop();
+  endKeeping(false); // As when the process exits.
   const { memories } = getFiles().openStore(`${Deno.cwd()}/test.state`, { readOnly: true }).load();
   assert.deepEqual(memories.map(({ identity }) => identity.inputs), [["b"]]);
 });
