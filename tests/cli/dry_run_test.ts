@@ -34,5 +34,6 @@ Deno.test("a dry run hears the network and itself, and the network hears nothing
   assert.deepEqual(sent, []);
   assert.deepEqual([sessions[0].silent, sessions[0].willTopic], [true, undefined]);
   assert.notEqual(sessions[0].clientId, "a");
-  assert.deepEqual(subscriptions.map(({ share }) => share), [undefined, undefined, undefined]);
+  const asked = new Set(subscriptions.map(({ filter, share }) => `${filter} ${share}`));
+  assert.deepEqual([...asked], ["in undefined", "out undefined", "job undefined"]);
 });

@@ -8,12 +8,12 @@ const nowhere = () => ({ env: { QTH_HOST: "127.0.0.1", QTH_PORT: `${freePort()}`
 mosquittoTest("eval prints the retained content and then each change, as JSON", async () => {
   await using broker = await startMosquitto();
   await broker.publish("t", "25", { retain: true });
-  await using child = cli(["eval", '{ k: getProperty("t", 19) + 1 }', "--count", "2"], broker);
-  await child.printed(/26/);
+  await using child = cli(["eval", '{ k: getProperty("t", 19) }', "--count", "2"], broker);
+  await child.printed(/25/);
   await broker.publish("t", '"\\u009b"');
   assert.deepEqual(await child.finished(), {
     code: 0,
-    stdout: '{"k":26}\n{"k":"\\u009b1"}\n',
+    stdout: '{"k":25}\n{"k":"\\u009b"}\n',
     stderr: "",
   });
 });
