@@ -10,6 +10,7 @@ import { soak } from "./soak.ts";
 import { state } from "./state.ts";
 import { formatRow, TABLE_HEAD } from "./table.ts";
 import { trace } from "./trace.ts";
+import { types } from "./types.ts";
 import { windows } from "./windows.ts";
 
 const GROUPS = new Map(
@@ -22,6 +23,7 @@ const GROUPS = new Map(
     recovery,
     state,
     trace,
+    types,
     scale,
     soak,
   }),

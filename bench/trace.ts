@@ -34,7 +34,7 @@ async function* off(): AsyncGenerator<Row> {
   for (const shape of ["chain", "fan-out"]) {
     const { cost } = await interleave(9, [ours, peer], (name) => {
       const contestant = pathToFileURL(`${roots[name]}bench/engine/contestant.ts`);
-      return inProcess<{ cost: number }>(contestant, "qth-yarp", shape);
+      return inProcess<{ cost: number }>(contestant, "map", shape);
     });
     yield compare(`Tracing off, ${shape}`, "ns per node", cost, ours, peer, { atMost: 1.05 });
   }
