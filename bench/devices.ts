@@ -44,7 +44,7 @@ export async function* devices(): AsyncGenerator<Row> {
     names,
     (name) => inProcess(new URL(import.meta.url), `${SIZES[name]}`),
   );
-  const title = "A reading through timeMean, integral, derivative and meter";
+  const title = "A reading, time-weighted";
   yield compare(title, "µs", perReading, names[1], names[0], { atMost: 1.5 });
 }
 

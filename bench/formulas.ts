@@ -6,9 +6,9 @@ const REPL = new URL("./formulas/contestant.ts", import.meta.url);
 const PEER = new URL("./engine/contestant.ts", import.meta.url);
 
 const WORK = {
-  "chain": "An update through a chain of 100 REPL formulas",
-  "fan-out": "An update to a fan-out of 1,000 REPL formulas",
-  "diamonds": "An update through 33 stacked diamonds of REPL formulas",
+  "chain": "Chain of 100",
+  "fan-out": "Fan-out of 1,000",
+  "diamonds": "33 stacked diamonds",
 };
 
 /** The formulas alone, and with the history that a REPL keeps for `.why` and for its panel. */
@@ -28,6 +28,6 @@ export async function* formulas(): AsyncGenerator<Row> {
           ? inProcess<{ cost: number }>(REPL, OURS[name], shape)
           : inProcess<{ cost: number }>(PEER, name, shape),
     );
-    yield compare(work, "ns per node", figures, "REPL formulas", "alien-signals", { atMost: 1 });
+    yield compare(work, "ns/node", figures, "REPL formulas", "alien-signals", { atMost: 1 });
   }
 }

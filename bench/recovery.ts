@@ -49,6 +49,6 @@ async function measure(contestant: string): Promise<{ milliseconds: number }> {
 /** The benchmark's one row. Both retry about once a second, so the range matters most. */
 export async function* recovery(): AsyncGenerator<Row> {
   const { milliseconds } = await interleave(7, Object.keys(CONTESTANTS), measure);
-  const work = "A property is back after a broker's return";
+  const work = "Back after a broker restart";
   yield compare(work, "ms", milliseconds, "qth-yarp", "MQTT.js", { atMost: 2 });
 }

@@ -28,8 +28,8 @@ async function measure(count: number): Promise<{ startUp: number; perMessage: nu
 export async function* scale(): AsyncGenerator<Row> {
   const [few, many] = Object.keys(COUNTS);
   const { startUp, perMessage } = await interleave(5, [few, many], (name) => measure(COUNTS[name]));
-  yield compare("Start until all properties are written", "ms", startUp, many, few, { atMost: 12 });
-  yield compare("A message among that many properties", "µs", perMessage, many, few, {
+  yield compare("Start", "ms", startUp, many, few, { atMost: 12 });
+  yield compare("A message", "µs", perMessage, many, few, {
     atMost: 1.3,
   });
 }

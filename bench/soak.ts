@@ -6,8 +6,8 @@ import { compare, figureOf, inProcess, type Row } from "./support/measure.ts";
 const CONTESTANT = new URL("./soak/contestant.ts", import.meta.url);
 
 const WORK = {
-  messages: "Heap over 1,000,000 events out and back",
-  cycles: "Heap over 100,000 pipelines made and disposed",
+  messages: "Heap over 1,000,000 events",
+  cycles: "Heap over 100,000 pipelines",
 };
 
 /** Yields a row for each kind of work. */

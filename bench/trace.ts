@@ -36,7 +36,7 @@ async function* off(): AsyncGenerator<Row> {
       const contestant = pathToFileURL(`${roots[name]}bench/engine/contestant.ts`);
       return inProcess<{ cost: number }>(contestant, "map", shape);
     });
-    yield compare(`Tracing off, ${shape}`, "ns per node", cost, ours, peer, { atMost: 1.05 });
+    yield compare(`Tracing off, ${shape}`, "ns/node", cost, ours, peer, { atMost: 1.05 });
   }
 }
 

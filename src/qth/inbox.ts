@@ -150,7 +150,10 @@ export class Inbox {
     const behind = new Set(live.flatMap(({ watches }) => watches));
     const start = sortOut(cohort);
     this.#foreseeInitialWrites(cohort, start, behind);
-    for (const watch of cohort.members) watch.cohort = undefined;
+    for (const watch of cohort.members) {
+      watch.cohort = undefined;
+      if (watch.shortfall?.kind === "truncated") watch.watcher.truncated?.();
+    }
 
     const watches: CohortMember[] = [];
     const effects = [...start.initial].flatMap(([watch, payloads]) =>

@@ -27,6 +27,8 @@ export interface Watcher {
   prepare(topic: string, payload: Uint8Array, initial: boolean): Eventually<Effect>;
   /** The broker has shown that it retains this topic or, if not `isRetained`, only a leftover. */
   foundRetained?(topic: string, isRetained: boolean): void;
+  /** Its retained values are about to be given to it, and are only some of them. */
+  truncated?(): void;
   /**
    * Asked just before the start: the payload that it will publish once started, in place of whatever
    * is retained. It is not asked if a live message has come, since that is newer.

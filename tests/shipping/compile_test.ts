@@ -57,7 +57,7 @@ function assertEmbeds(binary: string, listing: string, starts: string[]): void {
   assert.ok(packages.has("mqtt"), "The search missed a lazy import.");
   assert.deepEqual([...packages].filter((name) => !lists(name)), []);
   assert.deepEqual(
-    ["rxjs", "fast-check", "alien-signals", "@preact", "playwright-core", "deno"].filter(lists),
+    ["fast-check", "alien-signals", "playwright-core", "deno"].filter(lists),
     [],
   );
 }

@@ -1,5 +1,6 @@
 /** What a store holds, as lines for people or for programs. The caller makes them printable. */
 
+import { Buffer } from "node:buffer";
 import type { SaveTime, StoreContents, StoredMemory } from "../../../src/storage/store.ts";
 import { fromTagged } from "../../../src/storage/tagged.ts";
 import { quote } from "../../../src/value/printable.ts";
@@ -60,6 +61,12 @@ function entriesOf({ timeline }: Record<string, unknown>): number | undefined {
   return typeof start === "number" && typeof end === "number" ? end - start : undefined;
 }
 
+/** A reading that a codec or schema of the script's made is stored as its payload, in Base64. */
+function payloadOf({ payload }: Record<string, unknown>): string | undefined {
+  if (typeof payload !== "string") return undefined;
+  return valueText(Buffer.from(payload, "base64").toString());
+}
+
 /** A heading for the store, and then a few lines for each memory. */
 export function storeAsText(path: string, { saved, memories }: StoreContents): string[] {
   if (saved === undefined) return [`${path}: nothing has been saved`];
@@ -73,6 +80,7 @@ export function storeAsText(path: string, { saved, memories }: StoreContents): s
     const rows = {
       line: memory.identity.line?.replace(/^file:\/\/.*\//, ""),
       value: "content" in fields ? valueText(fields.content) : undefined,
+      payload: payloadOf(fields),
       memory: "memory" in fields ? valueText(fields.memory) : undefined,
       entries: entriesOf(fields),
       timer: due && `ends ${timeText(due)}`,
@@ -96,6 +104,7 @@ export function storeAsJsonLines(store: string, { saved, memories }: StoreConten
     return JSON.stringify({
       ...{ store, id, kind, name, inputs, outputs, line },
       value: fields.content,
+      payload: fields.payload,
       memory: fields.memory,
       timer: iso(dueOf(fields, saved)),
       unusedSince: iso(unclaimedSince),

@@ -13,8 +13,7 @@ import type { Effect, Watcher } from "../watcher.ts";
 import { type Binding, register } from "./binding.ts";
 
 /** How a binding takes its messages. */
-export interface Reader
-  extends Pick<Watcher, "isProperty" | "foundRetained" | "initialWrite" | "started" | "resynced"> {
+export interface Reader extends Omit<Watcher, "subscription" | "writesValues" | "prepare"> {
   readonly share?: string;
   /**
    * Gets each message's content, which is `NoValue` for a deleted property. It comes with its

@@ -116,9 +116,9 @@ export function followTopics(binding: Binding, reader: StateReader): Value {
       const encoded = orElse(() => encodeProperty(binding.wire, content), () => undefined);
       return initialWrite = encoded as Uint8Array | undefined;
     },
+    truncated: () => isPartial = isMany && !awaited,
     started(refusal, _, shortfall) {
       const isTruncated = shortfall?.kind === "truncated";
-      isPartial = isMany && isTruncated && !awaited;
       if (refusal !== undefined || isPartial || (isTruncated && readings.size === 0)) withdraw();
       else if (!shortfall) { for (const gone of awaited ?? []) receive(NoValue, gone, true); }
       if (placeholder.verdict === "open") placeholder.verdict = "confirmed";

@@ -1,5 +1,7 @@
 import assert from "node:assert/strict";
 import * as y from "../../../mod.ts";
+import type { Connector } from "../../../src/mqtt/transport.ts";
+import { via } from "../../../src/qth/client.ts";
 import { Inbox } from "../../../src/qth/inbox.ts";
 import { heard } from "../../support/heard.ts";
 import { rig } from "../rig.ts";
@@ -284,4 +286,18 @@ Deno.test("closing waits for held events, and reports those that never could go"
   await Promise.all([offline.close(), qth.clock.advanceAsync(5000)]);
   assert.deepEqual(qth.sent("out"), ["25"]);
   assert.match(qth.faults.join("\n"), /^Closed before the first write to "out"[^\n]*$/);
+});
+
+Deno.test("not even a listener is shown part of a retained set that was cut short", async () => {
+  await using qth = rig({ "many/a": "1" });
+  const shortfall = { kind: "truncated", reason: "It was cut short." } as const;
+  const cutShort: Connector = (session, listener) =>
+    qth.network.connect(session, {
+      ...listener,
+      synced: (ids) => ids.forEach((id) => listener.incomplete!(id, shortfall)),
+    });
+  const qthClient = new y.Client("partial", null, via(cutShort));
+  const seen = heard(y.getProperties("many/+", { qthClient }));
+  await qth.settle();
+  assert.deepEqual([...new Set(seen)], [y.NoValue]);
 });
