@@ -147,11 +147,3 @@ export function feedSurvey(
   });
   return { started: promise, stop };
 }
-
-/** What the retained messages say of the house. It waits for as long as the link is down. */
-export async function readHouse(source: WatchSource): Promise<KnownHouse> {
-  const survey = startSurvey();
-  const { started, stop } = feedSurvey(survey, source);
-  await started.finally(stop);
-  return survey.house();
-}

@@ -1,6 +1,6 @@
 /** Reads what the broker has retained. */
 
-import type { Watcher } from "../../src/qth/inbox.ts";
+import type { Watcher } from "../../src/qth/watcher.ts";
 
 /** Anything that can subscribe: a shell command's link, or `coreOf(client)`. */
 export interface WatchSource {

@@ -14,8 +14,6 @@ import { NO_BYTES, sameBytes } from "./payload.ts";
 import { isNews, noteRetained, probe } from "./watch.ts";
 import type { Effect, Watcher } from "./watcher.ts";
 
-export type { Cohort, Effect, Watcher };
-
 /** The watchers of one client. */
 export class Inbox {
   /** Every effect goes through this, so that a slow validator reorders nothing. */

@@ -45,14 +45,12 @@ export function clocked<T>(inputs: readonly Value<unknown>[], work: Clockwork<T>
     tracing.observer?.ringing(node, work.since?.());
     work.ring(face, lag() > 0 ? work.due() : now);
   };
-  const ringAllDue = (now: number): void => {
-    while (due() <= now) ring(now);
-  };
   const rearm = (): void => timer.ringBy(due());
   const timer = alarm(clock, () =>
     whenConfirmed(node, () => {
       if (memory?.isPaused) return;
-      ringAllDue(changeTime(clock));
+      const now = changeTime(clock);
+      while (due() <= now) ring(now);
       rearm();
     }));
 

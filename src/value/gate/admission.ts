@@ -105,9 +105,10 @@ function runOrHold(node: Node, causes: number): Node | void {
   if (!mustWait(node)) return node.update!(node, causes);
   holdInputs(node);
   if (!(causes & INITIAL)) return;
-  const onlyInitial = inputsOf(node).map((input) =>
-    [input, { ...snapshotOf(input), flags: snapshotOf(input).flags & ~(SET | EVENT) }] as const
-  );
+  const onlyInitial = inputsOf(node).map((input) => {
+    const now = snapshotOf(input);
+    return [input, { ...now, flags: now.flags & ~(SET | EVENT) }] as const;
+  });
   withSnapshots(new Map(onlyInitial), () => node.update!(node, INITIAL));
 }
 
@@ -153,7 +154,8 @@ function viewOf(node: Node): Map<Node, InputSnapshot> {
   if (node.flags & DYNAMIC && changeNumber() === replay.changeNumber) {
     for (const [event, payload] of firings.get(replay.of!.order)?.payloads ?? []) {
       if (event.flags & (CHANGED | PENDING) || view.has(event)) continue;
-      view.set(event, { ...snapshotOf(event), flags: snapshotOf(event).flags | EVENT, payload });
+      const now = snapshotOf(event);
+      view.set(event, { ...now, flags: now.flags | EVENT, payload });
     }
   }
   if (!actsOnStates(node)) return view;
