@@ -170,6 +170,24 @@ Deno.test("a memory of another type, after an edit, is refused and reported", as
   await faultsOf(home.stop());
 });
 
+for (
+  const [seed, problem] of [[[], /type Array, and had Object/], [
+    { n: 0, m: 0 },
+    /new key, m/,
+  ]] as const
+) {
+  Deno.test(`a kept object does not stand in for the edited seed ${JSON.stringify(seed)}`, async () => {
+    await using home = y.testHarness();
+    const script = (seed: object) => (keep(), y.scan(y.watchEvent("e"), (all) => all, seed));
+    script({ n: 0 });
+    await home.stop();
+    const result = script(seed);
+    assert.match((await faultsOf(home.advance(0)))[0].message, problem);
+    assert.deepEqual(result.value, seed);
+    await faultsOf(home.stop());
+  });
+}
+
 Deno.test("an unclaimed memory is reported once, can be claimed again, and goes after 30 days", async () => {
   await using home = y.testHarness();
   const run = async (topics: string[]) => {
