@@ -1,3 +1,4 @@
+import { existsSync, readFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 
 const CLAIMS = `${tmpdir()}/qth-yarp-test-ports-${Deno.uid()}`;
@@ -23,18 +24,32 @@ function claim(port: number): boolean {
 }
 
 /**
+ * Linux is asked, since trying the port can itself take it: a process that another test is just
+ * starting holds a copy of every open socket until its exec.
+ */
+function isListenedOn(port: number): boolean {
+  if (Deno.build.os === "linux") {
+    const hex = port.toString(16).toUpperCase().padStart(4, "0");
+    const listening = new RegExp(`:${hex} \\S+ 0A `);
+    return ["/proc/net/tcp", "/proc/net/tcp6"]
+      .some((table) => existsSync(table) && listening.test(readFileSync(table, "latin1")));
+  }
+  try {
+    Deno.listen({ hostname: "127.0.0.1", port }).close();
+    return false;
+  } catch (error) {
+    if (error instanceof Deno.errors.AddrInUse) return true;
+    throw error;
+  }
+}
+
+/**
  * A loopback port that nothing listens on, and that no other test is given. It is below the range
  * that the system hands to outgoing connections, so it is still free when a server comes back to it.
  */
 export function freePort(): number {
   for (;;) {
     const port = 10_000 + Math.floor(Math.random() * 20_000);
-    if (!claim(port)) continue;
-    try {
-      Deno.listen({ hostname: "127.0.0.1", port }).close();
-      return port;
-    } catch (error) {
-      if (!(error instanceof Deno.errors.AddrInUse)) throw error;
-    }
+    if (claim(port) && !isListenedOn(port)) return port;
   }
 }
