@@ -36,6 +36,12 @@ function lockFolder(path: string): Deno.FsFile {
   throw new Error(`Another broker is using the folder ${quote(path, 500)}: give each its own.`);
 }
 
+/** Closing alone is not enough: a program that is just being started shares the open file. */
+function unlockFolder(lock: Deno.FsFile): void {
+  lock.unlockSync();
+  lock.close();
+}
+
 function load(path: string, warn: (text: string) => void): Map<string, Uint8Array> {
   let bytes: Uint8Array;
   try {
@@ -76,7 +82,7 @@ export class DataFolder {
     try {
       this.messages = load(this.#path, warn);
     } catch (thrown) {
-      this.#lock.close();
+      unlockFolder(this.#lock);
       throw thrown;
     }
     this.#attempt(() => this.#rewrite());
@@ -103,7 +109,7 @@ export class DataFolder {
       throw new Error(`${this.#explain(thrown)}. The latest retained messages are lost.`);
     } finally {
       this.#file?.close();
-      this.#lock.close();
+      unlockFolder(this.#lock);
     }
   }
 

@@ -100,6 +100,8 @@ export function lockStore(path: string): StoreLock {
     },
     release() {
       clearNote(file);
+      // Closing alone is not enough: a program that is just being started shares the open file.
+      ifPossible(() => file.unlockSync());
       file.close();
     },
   };

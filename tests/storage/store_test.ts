@@ -315,3 +315,19 @@ Deno.test("the checker drops unknown fields, and names the limit that an update 
   refused({ put: [memory(1, "1", { name: half })] }, /name is over the limit of 65535 char/);
   refused({ remove: new Array(2 ** 31) }, /remove is over the limit of 1000000 items/);
 });
+
+Deno.test("a closed store opens again at once, even while the process is starting others", async () => {
+  using folder = tempFolder({
+    "spawner.js": `postMessage("ready");
+      for (let i = 0; i < 100; i++) await new Deno.Command("true", { env: { PATH: Deno.env.get("PATH") } }).output();
+      postMessage("done");`,
+  });
+  const spawner = new Worker(new URL(`file://${folder.at("spawner.js")}`), { type: "module" });
+  using _ = { [Symbol.dispose]: () => spawner.terminate() };
+  const said: string[] = [];
+  spawner.onmessage = ({ data }) => said.push(data);
+  while (!said.includes("done")) {
+    assert.doesNotThrow(() => openStore(folder.at("a.state")).close());
+    await new Promise((resolve) => setImmediate(resolve));
+  }
+});
