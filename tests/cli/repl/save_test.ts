@@ -313,6 +313,10 @@ async function saveExamples(folder: Folder) {
     const sum = pair[0] + later.n + c`,
   ];
   const paths = texts.map((_, i) => folder.at(`out/example${i}.ts`));
+  // Some examples fetch, and a REPL runs what is pasted in. Here nothing answers.
+  const { fetch } = globalThis;
+  using _offline = { [Symbol.dispose]: () => void (globalThis.fetch = fetch) };
+  globalThis.fetch = () => new Promise(() => {});
   for (const [i, text] of texts.entries()) {
     await using repl = await openRepl();
     await repl.enter(text, `.save ${paths[i]}`);
