@@ -86,6 +86,7 @@ async function choose(
     if (!await answers(connection)) return embedded(false, resolveSettings(connection).address);
   }
   const connect = mqttConnector({ onStatus });
+  const { address, qos } = resolveSettings(connection);
   return {
     connect(session, listener) {
       // A client that names a broker of its own must not be given this one's login.
@@ -93,8 +94,8 @@ async function choose(
       const shared = (host ?? port ?? url) === undefined ? connection : {};
       return connect({ ...session, options: { ...shared, ...session.options } }, listener);
     },
-    name: resolveSettings(connection).address,
-    qos: resolveSettings(connection).qos,
+    name: address,
+    qos,
     close: () => Promise.resolve(),
   };
 }

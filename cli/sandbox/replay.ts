@@ -63,7 +63,7 @@ async function replayWith(
   /** A message that the script may not see keeps only its time, so that the replay lasts as long. */
   const censored = ({ time, topic, payload, retain }: LoggedMessage): LoggedMessage =>
     maySubscribe(grants, topic)
-      ? { time, topic, payload: payload, retain }
+      ? { time, topic, payload, retain }
       : { time, topic: "", payload: NO_BYTES, retain: false };
 
   async function nextChunk(): Promise<LoggedMessage[]> {

@@ -42,11 +42,6 @@ export interface HeldWrite {
 /** A watcher's subscription. */
 export interface Watching {
   readonly cohort: Cohort;
-  /**
-   * Whether, on the present link, the broker has replayed something to it and left nothing out.
-   * Only then does a topic's absence show that the broker does not retain it.
-   */
-  hasReplayed(): boolean;
   stop(): void;
 }
 
@@ -76,8 +71,8 @@ export class ClientCore {
   readonly #unregistered: UnregisteredProperties;
   readonly #feedback: FeedbackGuard;
   readonly #registrarWatch: RegistrarWatch;
-  /** What the subscription of each property's watcher has had on the present link. */
-  readonly #replays = new Map<number, { hasRetained: boolean; isWhole: boolean }>();
+  /** The subscriptions of the watchers of properties. */
+  readonly #propertyIds = new Set<number>();
   /** A simulated network has no registrar, and nobody to warn of that. */
   #isSimulated = true;
   /** The upkeep subscriptions, which bypass the inbox. */
@@ -227,15 +222,14 @@ export class ClientCore {
     this.checkOpen();
     const id = this.#nextId++;
     const cohort = this.inbox.add(id, watcher);
-    const replay = { hasRetained: false, isWhole: false };
-    if (watcher.isProperty) this.#replays.set(id, replay);
+    if (watcher.isProperty) this.#propertyIds.add(id);
     this.#transport.subscribe(id, watcher.subscription);
     const stop = (): void => {
-      this.#replays.delete(id);
+      this.#propertyIds.delete(id);
       this.inbox.remove(id);
       if (!this.#closed) this.#transport.unsubscribe(id);
     };
-    return { cohort, hasReplayed: () => replay.hasRetained && replay.isWhole, stop };
+    return { cohort, stop };
   }
 
   /** Has the last write to a property put back whenever a reconnect finds it missing, until undone. */
@@ -363,7 +357,6 @@ export class ClientCore {
     if (this.#closed) return;
     this.#presence.linkChanged(up);
     this.#registrarWatch.knowsAll(false);
-    for (const replay of this.#replays.values()) replay.hasRetained = replay.isWhole = false;
     if (up && this.#everConnected) {
       this.#ownership.reconnected();
       this.#unregistered.reconnected();
@@ -380,10 +373,6 @@ export class ClientCore {
     if (departure) this.#ownership.departed(departure);
     this.#unregistered.hear(message);
     this.#registrarWatch.hear(message);
-    for (const id of message.retain ? ids : []) {
-      const replay = this.#replays.get(id);
-      if (replay) replay.hasRetained = true;
-    }
     if (!this.#ownership.intercepts(message)) this.inbox.receive(message, ids);
   }
 
@@ -392,13 +381,11 @@ export class ClientCore {
     const upkeep = this.#upkeep.get(id);
     const outcome = refusal !== undefined ? "refused" : shortfall ? "incomplete" : "synced";
     if (upkeep) return upkeep(outcome);
-    const replay = this.#replays.get(id);
-    if (replay) replay.isWhole = outcome === "synced";
     if (refusal !== undefined) {
       this.tally.report(refusal, new Fault("subscription-refused", refusal));
     }
     // Retained messages are nothing to the watcher of an event.
-    if (shortfall && replay) {
+    if (shortfall && this.#propertyIds.has(id)) {
       this.tally.report(shortfall.reason, new Fault("retained-incomplete", shortfall.reason));
     }
     this.inbox.synced(id, refusal, shortfall);

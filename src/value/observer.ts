@@ -24,10 +24,10 @@ export interface Observer {
   /** Something is about to be published: by the binding that has this node, or else by a Client. */
   publishing(node: Node | undefined, topic: string, content: unknown, retain: boolean): void;
   /**
-   * The binding `name` has been made, in the user's own call. One that writes has a node of its own,
+   * A binding has been made, in the user's own call. One that writes has a node of its own,
    * whose one input is what it follows.
    */
-  bound(node: Node, name: string, topic: string, direction: "reads" | "writes"): void;
+  bound(node: Node): void;
   /** `part` is an inner part of `whole`. Users never see it, and its inputs count as the whole's. */
   joined(part: Node, whole: Node): void;
   /** The node's function, or a listener of it, threw. */

@@ -58,13 +58,12 @@ export function openBridge(channel: ScriptChannel): Bridge {
         const ticket = earlier?.unacknowledged ? earlier : newTicket();
         if (retain) link.offline?.set(topic, ticket);
         ticket.unacknowledged++;
-        const bytes = payload;
         channel.send([
           "publish",
           number,
           ticket.number,
           topic,
-          bytes,
+          payload,
           retain,
           qos,
           expireAfter,

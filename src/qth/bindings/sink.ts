@@ -92,7 +92,7 @@ export function drain(source: unknown, binding: Binding, writer: Writer): Handle
     listen(node, write);
     Object.assign(notesOf(node), { label, feeds: [topic] });
     if (writer.dropped) onDropped(node, writer.dropped);
-    tracing.observer?.bound(node, name, topic, "writes");
+    tracing.observer?.bound(node);
     keeping.keeper?.adopt(node); // A restored timer may be waiting for it.
     handle(register(binding));
     handle(() => core.onClose.delete(dispose));

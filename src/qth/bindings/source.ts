@@ -62,6 +62,6 @@ export function feed(
   const { cohort, stop } = core.watch(watcher);
   const cleanups = [stop, register(binding)];
   Object.assign(notesOf(node), { kind: name, label, reads: binding.topic, cleanups });
-  tracing.observer?.bound(node, name, binding.topic, "reads");
+  tracing.observer?.bound(node);
   return { watcher, cohort };
 }
