@@ -7,6 +7,11 @@ export function namesOf({ spelling }: Flag): string[] {
   return spelling.match(/(?<=^| )--?[\w-]+/g) ?? [];
 }
 
+/** The key under which a long flag's value is found: `stuckAfter` for `--stuck-after`. */
+export function flagKey(name: string): string {
+  return name.slice(2).replace(/-(.)/g, (_, letter) => letter.toUpperCase());
+}
+
 /** What {@linkcode scan} makes of some words. */
 export interface Scan {
   /** The indexes of the words that are arguments. */

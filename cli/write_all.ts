@@ -15,7 +15,18 @@ export function writeAll(
   return bytes.length;
 }
 
-/** The same without blocking, for a reader that may be slow while the program has work to do. */
+/** Writes all of a text. False means that the reader has gone, as `head` does, which is no failure. */
+export function writeIfRead(stream: Parameters<typeof writeAll>[0], text: string): boolean {
+  try {
+    writeAll(stream, text);
+    return true;
+  } catch (thrown) {
+    if (thrown instanceof Deno.errors.BrokenPipe) return false;
+    throw thrown;
+  }
+}
+
+/** Writes every byte without blocking, for a reader that may be slow while the program has work to do. */
 export async function writeAllAsync(
   stream: { write(bytes: Uint8Array): Promise<number> },
   bytes: Uint8Array,

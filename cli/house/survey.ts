@@ -15,7 +15,7 @@ import { CLIENTS_PREFIX, LISTINGS_PREFIX } from "../../src/qth/meta_topics.ts";
 import { decodeJson, parseJson } from "../../src/qth/payload.ts";
 import { type ParsedEntry, parseEntry, parseRegistration } from "../../src/qth/registration.ts";
 import { parseListing } from "../listing/listed_topics.ts";
-import { IncompleteReadError, type WatchSource } from "../listing/retained.ts";
+import { watchFromStart, type WatchSource } from "../listing/retained.ts";
 import { absorb } from "./infer.ts";
 
 /** What is known of the house. All its text comes from the broker, and may not be printable. */
@@ -122,28 +122,11 @@ export function startSurvey(): Survey {
   return { hear, size: () => observations.size, house };
 }
 
-/**
- * Feeds a survey with the messages that match a filter, until `stop`. `started` resolves once the
- * retained ones are in, and rejects if the broker refuses the subscription or gives only some.
- */
+/** Feeds a survey with every message that matches a filter. See {@linkcode watchFromStart}. */
 export function feedSurvey(
   survey: Survey,
   source: WatchSource,
   filter = "#",
 ): { started: Promise<void>; stop(): void } {
-  const { promise, resolve, reject } = Promise.withResolvers<void>();
-  const { stop } = source.watch({
-    // Above QoS 0, Mosquitto drops the retained messages that overflow its queue of 1,000.
-    subscription: { filter, qos: 0 },
-    isProperty: true,
-    takesAnything: true,
-    writesValues: false,
-    prepare: (topic, payload, initial) => void survey.hear(topic, payload, initial),
-    started(refusal, _, shortfall) {
-      if (refusal !== undefined) reject(new Error(refusal));
-      else if (shortfall) reject(new IncompleteReadError(shortfall.reason));
-      else resolve();
-    },
-  });
-  return { started: promise, stop };
+  return watchFromStart(source, filter, survey.hear, { takesAnything: true });
 }

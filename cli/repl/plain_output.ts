@@ -1,7 +1,7 @@
 /** Output for a pipe or a file: results on stdout, and all else on stderr. */
 
 import { format } from "node:util";
-import { writeAll } from "../write_all.ts";
+import { writeIfRead } from "../write_all.ts";
 import { printableLines } from "./show.ts";
 import type { ReplOutput } from "./session.ts";
 
@@ -10,15 +10,8 @@ export function plainOutput(onClosed: () => void): ReplOutput {
   return {
     width: Infinity,
     print(lines, tone) {
-      try {
-        writeAll(
-          tone === "result" ? Deno.stdout : Deno.stderr,
-          lines.map((line) => `${line}\n`).join(""),
-        );
-      } catch (thrown) {
-        if (!(thrown instanceof Deno.errors.BrokenPipe)) throw thrown;
-        onClosed();
-      }
+      const stream = tone === "result" ? Deno.stdout : Deno.stderr;
+      if (!writeIfRead(stream, lines.map((line) => `${line}\n`).join(""))) onClosed();
     },
   };
 }

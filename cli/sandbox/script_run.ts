@@ -5,6 +5,7 @@ import { pathToFileURL } from "node:url";
 import type { Connector, QoS } from "../../src/mqtt/transport.ts";
 import type { Store } from "../../src/storage/store.ts";
 import { checkUpdate } from "../../src/storage/store_check.ts";
+import { counted } from "../counted.ts";
 import type { ScriptOnPage } from "../ui/server.ts";
 import { within } from "../../src/time/within.ts";
 import { messageOf } from "../../src/value/printable.ts";
@@ -114,7 +115,7 @@ export class ScriptRun {
       script.output.flush();
       const count = this.#transports.abandoned;
       if (count === 0) return ending;
-      const loss = `ended with ${count} ${count === 1 ? "message" : "messages"} unsent.`;
+      const loss = `ended with ${counted(count, "message")} unsent.`;
       const problem = ending.problem ? `${ending.problem}\nIt ${loss}` : loss;
       return { ...ending, code: ending.code || 1, problem };
     });

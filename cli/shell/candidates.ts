@@ -1,7 +1,7 @@
 /** What could come next on a command line. */
 
 import type { Command, Completes, Flag, Flags } from "../command.ts";
-import { namedCommand, namesOf, scan } from "../words.ts";
+import { flagKey, namedCommand, namesOf, scan } from "../words.ts";
 
 /** A word to offer. */
 export interface ShellCandidate {
@@ -16,7 +16,7 @@ const HELP: Flag = { spelling: "-h, --help", help: "show the help" };
 const VERSION: Flag = { spelling: "-V, --version", help: "show the version" };
 
 function keyOf(flag: Flag): string {
-  return namesOf(flag).at(-1)!.slice(2).replace(/-(.)/g, (_, letter) => letter.toUpperCase());
+  return flagKey(namesOf(flag).at(-1)!);
 }
 
 /** The candidates for `typed`, which follows the words `before`, or "files" to leave it to the shell. */

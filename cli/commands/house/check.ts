@@ -7,7 +7,7 @@ import type { ScriptProblem } from "../../check/problem.ts";
 import type { Invocation } from "../../command.ts";
 import { counted } from "../../counted.ts";
 import { onEndSignal } from "../../signals.ts";
-import { writeAll } from "../../write_all.ts";
+import { writeIfRead } from "../../write_all.ts";
 
 /** Of a longer line, this many characters around the problem are shown. */
 const EXCERPT_LENGTH = 160;
@@ -35,12 +35,7 @@ export async function main({ args }: Invocation): Promise<number> {
   const interruption = new AbortController();
   using _ = onEndSignal(() => interruption.abort(new Error("The check was interrupted.")));
   const { problems, fileCount } = await checkScripts(args, interruption.signal);
-  try {
-    for (const problem of problems) writeAll(Deno.stdout, `${format(problem)}\n\n`);
-  } catch (thrown) {
-    // A reader that has seen enough, as `head` has, is no failure of ours.
-    if (!(thrown instanceof Deno.errors.BrokenPipe)) throw thrown;
-  }
+  writeIfRead(Deno.stdout, problems.map((problem) => `${format(problem)}\n\n`).join(""));
   const found = problems.length === 0 ? "no problems" : counted(problems.length, "problem");
   console.error(`Checked ${counted(fileCount, "file")}: ${found}.`);
   return problems.length === 0 ? 0 : 1;

@@ -16,7 +16,7 @@ import { openLog } from "../../recording/open_log.ts";
 import { readLog } from "../../recording/read_log.ts";
 import { openLink } from "../../shell/shell_link.ts";
 import { onEndSignal } from "../../signals.ts";
-import { writeAll } from "../../write_all.ts";
+import { writeIfRead } from "../../write_all.ts";
 
 /** The topics that describe others, which are read whatever the filters are. */
 const DESCRIBING_FILTERS = [`${CLIENTS_PREFIX}+`, `${LISTINGS_PREFIX}#`, ...BRIDGE_LIST_FILTERS];
@@ -90,12 +90,7 @@ export async function main({ args, flags }: Invocation): Promise<number> {
   const survey = startSurvey();
   await (log === undefined ? surveyBroker(survey, filters, flags) : surveyLog(survey, log));
   const house = narrowed(survey.house(), filters);
-  try {
-    writeAll(Deno.stdout, declarations(house));
-  } catch (thrown) {
-    // A reader that has seen enough, as `head` has, is no failure.
-    if (!(thrown instanceof Deno.errors.BrokenPipe)) throw thrown;
-  }
+  writeIfRead(Deno.stdout, declarations(house));
   const hint = log === undefined && flags.listen === undefined
     ? " To hear those that are not retained, add --listen 5m."
     : "";

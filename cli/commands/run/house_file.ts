@@ -5,6 +5,7 @@ import { messageOf, quote } from "../../../src/value/printable.ts";
 import { asUsage, type Flags, type Invocation, UsageError } from "../../command.ts";
 import { isWithin, readSource } from "../../script_modules.ts";
 import { closeNames } from "../../suggest.ts";
+import { flagKey } from "../../words.ts";
 import { limitsOf, type ScriptPlan, stateFolderOf, storePathOf } from "./script_plan.ts";
 import {
   lineOfKey,
@@ -83,7 +84,7 @@ function flagOf(table: SettingsTable, key: string): Flags[string] {
 function flagsOf(table: SettingsTable, folder: string): Flags {
   const keys = [...GRANT_KEYS, ...LIMIT_KEYS].filter((key) => key in table.fields);
   return Object.fromEntries(keys.map((key) => {
-    const name = key.replace(/-(.)/, (_, letter) => letter.toUpperCase());
+    const name = flagKey(`--${key}`);
     const flag = flagOf(table, key);
     try {
       limitsOf({ [name]: flag }, folder);

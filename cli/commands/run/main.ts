@@ -18,6 +18,7 @@ import { namingUnheard } from "../../sandbox/unheard.ts";
 import { chosenQos, embeddedUpstream, remoteUpstream } from "../../sandbox/upstream.ts";
 import { onEndSignal, SIGNAL_CODES } from "../../signals.ts";
 import type { UiServer } from "../../ui/server.ts";
+import { flagKey } from "../../words.ts";
 import { plansFromFlags, type ScriptPlan } from "./script_plan.ts";
 
 const ELSEWHERE = "--host --url --username --password-file --ca-file --cert-file --key-file";
@@ -30,8 +31,7 @@ const CONFLICTS = {
 };
 
 function checkFlags(flags: Flags, scripts: number): void {
-  const has = (flag: string): boolean =>
-    flags[flag.slice(2).replace(/-(.)/g, (_, letter) => letter.toUpperCase())] !== undefined;
+  const has = (flag: string): boolean => flags[flagKey(flag)] !== undefined;
   for (const [flag, others] of Object.entries(CONFLICTS)) {
     const other = has(flag) && others.split(" ").find(has);
     if (other) throw new UsageError(`${flag} and ${other} cannot be used together.`);

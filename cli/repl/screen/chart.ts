@@ -1,5 +1,6 @@
 /** Numbers as pictures made of block characters. */
 
+import { counted } from "../../counted.ts";
 import type { ValueHistory } from "../monitor.ts";
 import { showTime } from "../show.ts";
 import { clip, widest } from "./columns.ts";
@@ -47,7 +48,7 @@ export function chart(
     return `${label.padStart(margin)} ${label ? "┤" : "│"}${bars}`.trimEnd();
   });
   const span = `${showTime(shown[0].at)} to ${showTime(shown.at(-1)!.at)}`;
-  const count = `${shown.length} value${shown.length === 1 ? "" : "s"}`;
+  const count = counted(shown.length, "value");
   return [...lines, `${" ".repeat(margin + 2)}${name}: ${count}, ${span}`].map((line) =>
     clip(line, width)
   );
