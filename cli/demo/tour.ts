@@ -8,7 +8,7 @@ import { startTracer } from "../../src/trace/mod.ts";
 import { quote } from "../../src/value/printable.ts";
 import { serviceClient } from "../broker/service_client.ts";
 import { type Broker, startBroker } from "../broker/start.ts";
-import { onEndSignal } from "../signals.ts";
+import { onEndSignal } from "../../src/qth/signals.ts";
 import { startHouse } from "./house.ts";
 
 const KELVIN = "house/temperature-in-kelvin";

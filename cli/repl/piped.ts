@@ -4,7 +4,7 @@ import { type Handle, scope } from "../../mod.ts";
 import { allSettled } from "../../src/qth/lifecycle.ts";
 import { within } from "../../src/time/within.ts";
 import { inputLines } from "../input_lines.ts";
-import { onEndSignal } from "../signals.ts";
+import { onEndSignal } from "../../src/qth/signals.ts";
 import type { UiServer } from "../ui/server.ts";
 import { submit } from "./dot_commands.ts";
 import { entriesOf, type NumberedLine } from "./line_grouping.ts";

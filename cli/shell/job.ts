@@ -3,7 +3,7 @@
 import { within } from "../../src/time/within.ts";
 import { messageOf } from "../../src/value/printable.ts";
 import type { Flags } from "../command.ts";
-import { onEndSignal, SIGNAL_CODES } from "../signals.ts";
+import { onEndSignal, SIGNAL_CODES } from "../../src/qth/signals.ts";
 import { openLink, type ShellLink } from "./shell_link.ts";
 import { LinePrinter, note } from "../line_printer.ts";
 

@@ -1,5 +1,6 @@
 /** Checks options objects at the door, since a misspelt option would otherwise do nothing, silently. */
 
+import { checkOptionNames } from "../value/option_names.ts";
 import { quote } from "../value/printable.ts";
 import type { QoS } from "../mqtt/transport.ts";
 
@@ -15,16 +16,10 @@ const BOOLEANS = new Set([
 
 /** Throws unless `options` is an object with only `known` keys, and its flags and QoS are sound. */
 export function checkOptions(options: unknown, known: readonly string[], caller: string): void {
-  if (typeof options !== "object" || options === null || Array.isArray(options)) {
-    throw new TypeError(`The options of ${caller} must be an object, but are ${quote(options)}.`);
-  }
-  for (const [key, setting] of Object.entries(options)) {
-    if (!known.includes(key)) {
-      const fold = (name: string): string => name.replaceAll("_", "").toLowerCase();
-      const meant = known.find((name) => fold(name) === fold(key));
-      const advice = meant ? `write ${meant}` : `it takes ${known.join(", ")}`;
-      throw new TypeError(`${caller} has no option ${quote(key)}: ${advice}.`);
-    }
+  // The instance of a class, or a module, is as good as a plain object here.
+  const isObject = typeof options === "object" && options !== null && !Array.isArray(options);
+  checkOptionNames(isObject ? { ...options } : options, known, caller);
+  for (const [key, setting] of Object.entries(options as object)) {
     if (setting === undefined) continue;
     if (BOOLEANS.has(key) && typeof setting !== "boolean") {
       throw new TypeError(`The option ${key} must be true or false, but is ${quote(setting)}.`);

@@ -4,6 +4,7 @@ import { releaseTimers } from "../time/clock.ts";
 import { connectMqtt } from "../mqtt/connect.ts";
 import { qosFromEnvironment } from "../mqtt/settings.ts";
 import type { Connector, QoS } from "../mqtt/transport.ts";
+import { onEndSignal } from "./signals.ts";
 
 /** The surroundings of a script. */
 export interface Runner {
@@ -19,25 +20,13 @@ export interface Runner {
   inherits?(topic: string): boolean;
 }
 
-/** Resolves on the next SIGINT or SIGTERM. A second signal has its usual effect. */
-export function untilSignalled(): Promise<void> {
-  const signals: Deno.Signal[] = Deno.build.os === "windows" ? ["SIGINT"] : ["SIGINT", "SIGTERM"];
-  return new Promise((resolve) => {
-    // Signal listeners alone do not keep Deno running.
-    const keepAlive = setInterval(() => {}, 2 ** 30);
-    const stop = (): void => {
-      clearInterval(keepAlive);
-      for (const signal of signals) Deno.removeSignalListener(signal, stop);
-      resolve();
-    };
-    for (const signal of signals) Deno.addSignalListener(signal, stop);
-  });
-}
-
 let current: Runner = {
   connect: connectMqtt,
   defaultQos: qosFromEnvironment,
-  untilStopped: () => untilSignalled().then(releaseTimers),
+  async untilStopped() {
+    await new Promise((resolve) => onEndSignal(resolve, { ignoreTerminal: true }));
+    releaseTimers();
+  },
 };
 
 /** The current runner. */

@@ -8,7 +8,7 @@ import { messageOf } from "../value/printable.ts";
 import { nodeOf, Value } from "../value/value.ts";
 import { getClock } from "./clock.ts";
 import { type Duration, milliseconds } from "./duration.ts";
-import { checkOptionNames } from "./option_names.ts";
+import { checkOptionNames } from "../value/option_names.ts";
 
 /** The options of {@linkcode mapAsync} and {@linkcode poll}. */
 export interface AsyncOptions {

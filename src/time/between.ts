@@ -1,5 +1,5 @@
 import type { Value } from "../value/value.ts";
-import { checkOptionNames } from "./option_names.ts";
+import { checkOptionNames } from "../value/option_names.ts";
 import { setting } from "./setting.ts";
 import { wallState } from "./wall_values.ts";
 import { parseWeeklyTime, weeklyTimetable } from "./week.ts";

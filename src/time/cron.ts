@@ -3,7 +3,7 @@ import type { EventValue } from "../value/event_value.ts";
 import { messageOf, quote } from "../value/printable.ts";
 import type { Value } from "../value/value.ts";
 import { getClock } from "./clock.ts";
-import { checkOptionNames } from "./option_names.ts";
+import { checkOptionNames } from "../value/option_names.ts";
 import { setting } from "./setting.ts";
 import { type Occurrences, wallEvent, wallState } from "./wall_values.ts";
 import { timeZone } from "./zone.ts";

@@ -8,7 +8,7 @@ import { getClock } from "./clock.ts";
 import { clocked } from "./clocked.ts";
 import type { LiveDuration } from "./duration.ts";
 import { liveNumber, period } from "./live_number.ts";
-import { checkOptionNames } from "./option_names.ts";
+import { checkOptionNames } from "../value/option_names.ts";
 
 /** The options of {@linkcode every}. */
 export interface EveryOptions {

@@ -1,7 +1,7 @@
 import { NoValue } from "../value/no_value.ts";
 import type { Value } from "../value/value.ts";
 import type { LiveDuration } from "./duration.ts";
-import { checkOptionNames } from "./option_names.ts";
+import { checkOptionNames } from "../value/option_names.ts";
 import type { NumericValue } from "./numeric_reading.ts";
 import { type HeldReading, weighted } from "./weighted.ts";
 

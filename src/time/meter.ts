@@ -3,7 +3,7 @@ import { scope } from "../value/scope.ts";
 import { stateful, type StatefulNode } from "../value/stateful.ts";
 import { checkValue, Value } from "../value/value.ts";
 import { cronPeriod } from "./cron.ts";
-import { checkOptionNames } from "./option_names.ts";
+import { checkOptionNames } from "../value/option_names.ts";
 import { type NumericValue, toReading } from "./numeric_reading.ts";
 
 /** The options of {@linkcode meter}. */

@@ -7,7 +7,7 @@ import { scope } from "../value/scope.ts";
 import { isPlainObject, type Unwrapped } from "../value/shape.ts";
 import { nodeOf, type Value } from "../value/value.ts";
 import { type LiveDuration, milliseconds } from "./duration.ts";
-import { checkOptionNames } from "./option_names.ts";
+import { checkOptionNames } from "../value/option_names.ts";
 import { setting } from "./setting.ts";
 import { wallState } from "./wall_values.ts";
 import { parseWeeklyTime, type WeeklyTime, weeklyTimetable } from "./week.ts";

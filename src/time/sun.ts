@@ -6,7 +6,7 @@ import type { Value } from "../value/value.ts";
 import { type AltitudeLimit, type Daylight, daylight } from "./daylight.ts";
 import { type LiveDuration, milliseconds } from "./duration.ts";
 import { now } from "./now.ts";
-import { checkOptionNames } from "./option_names.ts";
+import { checkOptionNames } from "../value/option_names.ts";
 import { setting } from "./setting.ts";
 import { wallEvent, type WallPlan, wallState } from "./wall_values.ts";
 import { timeZone } from "./zone.ts";

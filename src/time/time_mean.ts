@@ -3,7 +3,7 @@ import { Timeline } from "../value/timeline.ts";
 import type { Value } from "../value/value.ts";
 import type { LiveDuration } from "./duration.ts";
 import type { RateOptions } from "./integral.ts";
-import { checkOptionNames } from "./option_names.ts";
+import { checkOptionNames } from "../value/option_names.ts";
 import type { NumericValue } from "./numeric_reading.ts";
 import { weighted } from "./weighted.ts";
 

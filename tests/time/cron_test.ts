@@ -127,5 +127,8 @@ Deno.test("a bad pattern, zone or option throws at construction", () => {
     );
   }
   assert.throws(() => cron("@daily", { tz: "Mars" }), /time zone of cron .* "Mars"/);
-  assert.throws(() => cron("@daily", { timezone: "UTC" } as never), /must be \{ tz \}.*timezone/);
+  assert.throws(
+    () => cron("@daily", { timezone: "UTC" } as never),
+    /no option "timezone": it takes tz/,
+  );
 });

@@ -63,5 +63,5 @@ Deno.test("offDelay and every name a bad argument", () => {
   assert.throws(() => every(1, { while: event }), /while of every must be a state/);
   assert.throws(() => every(1, { while: undefined }), /while of every needs a Value/);
   assert.throws(() => every(1, { max: 1.5 }), /max of every .* 1\.5/);
-  assert.throws(() => every(1, { until: event } as never), /options of every must be/);
+  assert.throws(() => every(1, { until: event } as never), /every has no option "until"/);
 });

@@ -134,6 +134,9 @@ Deno.test("a bad table, time or option is refused by name", () => {
   assert.throws(() => schedule({}), /schedule needs an object/);
   assert.throws(() => schedule({ "6:30": 1, "06:30": 2 }), /"6:30" and "06:30" .* together/);
   assert.throws(() => schedule({ "06:30": 1 }, { jitter: "-5m" }), /jitter of schedule/);
-  assert.throws(() => schedule({ "06:30": 1 }, { zone: tz } as never), /must be \{ tz, jitter \}/);
+  assert.throws(
+    () => schedule({ "06:30": 1 }, { zone: tz } as never),
+    /no option "zone": it takes tz, jitter/,
+  );
   assert.throws(() => between("22:00", 6 as never), /end of between .* is 6/);
 });

@@ -6,7 +6,7 @@ import { checkScripts } from "../../check/check_scripts.ts";
 import type { ScriptProblem } from "../../check/problem.ts";
 import type { Invocation } from "../../command.ts";
 import { counted } from "../../counted.ts";
-import { onEndSignal } from "../../signals.ts";
+import { onEndSignal } from "../../../src/qth/signals.ts";
 import { writeIfRead } from "../../write_all.ts";
 
 /** Of a longer line, this many characters around the problem are shown. */

@@ -15,7 +15,7 @@ import { amountRead, progressLine } from "../../progress_line.ts";
 import { openLog } from "../../recording/open_log.ts";
 import { readLog } from "../../recording/read_log.ts";
 import { openLink } from "../../shell/shell_link.ts";
-import { onEndSignal } from "../../signals.ts";
+import { onEndSignal } from "../../../src/qth/signals.ts";
 import { writeIfRead } from "../../write_all.ts";
 
 /** The topics that describe others, which are read whatever the filters are. */

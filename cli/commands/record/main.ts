@@ -11,7 +11,7 @@ import { connectionOptions } from "../../connection_flags.ts";
 import { formatEntry, type LogEntry } from "../../recording/entry.ts";
 import { Recorder } from "../../recording/recorder.ts";
 import { LinePrinter, note } from "../../line_printer.ts";
-import { onEndSignal } from "../../signals.ts";
+import { onEndSignal } from "../../../src/qth/signals.ts";
 
 export async function main({ args, flags }: Invocation): Promise<number> {
   asUsage(() => args.forEach(checkFilter));

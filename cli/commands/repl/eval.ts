@@ -13,7 +13,7 @@ import { chooseBroker } from "../../repl/broker_choice.ts";
 import type { StatementOutcome } from "../../repl/names/notebook.ts";
 import { captureConsole, plainOutput } from "../../repl/plain_output.ts";
 import { ReplSession } from "../../repl/session.ts";
-import { onEndSignal } from "../../signals.ts";
+import { onEndSignal } from "../../../src/qth/signals.ts";
 
 /** What the last statement gave or defined. A binding has nothing to print. */
 function resultOf({ run, names }: StatementOutcome): unknown {

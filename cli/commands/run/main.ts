@@ -16,7 +16,7 @@ import type { SandboxedScript } from "../../sandbox/script_run.ts";
 import { conclude, supervise } from "../../sandbox/supervisor.ts";
 import { namingUnheard } from "../../sandbox/unheard.ts";
 import { chosenQos, embeddedUpstream, remoteUpstream } from "../../sandbox/upstream.ts";
-import { onEndSignal, SIGNAL_CODES } from "../../signals.ts";
+import { onEndSignal, SIGNAL_CODES } from "../../../src/qth/signals.ts";
 import type { UiServer } from "../../ui/server.ts";
 import { flagKey } from "../../words.ts";
 import { plansFromFlags, type ScriptPlan } from "./script_plan.ts";

@@ -6,7 +6,7 @@ import type { Login } from "../../broker/mqtt_server.ts";
 import { startBroker } from "../../broker/start.ts";
 import { type Flags, type Invocation, textFlag, UsageError } from "../../command.ts";
 import { listeningPort, readPassword } from "../../connection_flags.ts";
-import { onEndSignal } from "../../signals.ts";
+import { onEndSignal } from "../../../src/qth/signals.ts";
 
 function environment(name: string): string | undefined {
   return Deno.env.get(name) || undefined;

@@ -3,7 +3,7 @@
 import { startRegistrar } from "../../broker/registrar.ts";
 import type { Invocation } from "../../command.ts";
 import { connectionOptions } from "../../connection_flags.ts";
-import { onEndSignal } from "../../signals.ts";
+import { onEndSignal } from "../../../src/qth/signals.ts";
 
 export async function main({ flags }: Invocation): Promise<number> {
   await using registrar = startRegistrar(connectionOptions(flags));

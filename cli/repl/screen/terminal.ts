@@ -9,7 +9,7 @@ import { isUnfinished } from "../language/read.ts";
 import type { ReplBroker } from "../broker_choice.ts";
 import { captureConsole } from "../plain_output.ts";
 import { type ReplOutput, ReplSession } from "../session.ts";
-import { onEndSignal } from "../../signals.ts";
+import { onEndSignal } from "../../../src/qth/signals.ts";
 import type { UiServer } from "../../ui/server.ts";
 import { writeAll } from "../../write_all.ts";
 import { inColumns } from "./columns.ts";

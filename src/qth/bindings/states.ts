@@ -1,4 +1,4 @@
-/** What the bindings that read a state share: their placeholder, and the last reading of each topic. */
+/** What the bindings that read a state share: the way from a placeholder to live readings. */
 
 import { indistinguishable } from "../../value/structural.ts";
 import { write } from "../../value/engine.ts";
@@ -10,6 +10,7 @@ import { tracing } from "../../value/observer.ts";
 import { nodeOf, Value } from "../../value/value.ts";
 import { orElse } from "../in_order.ts";
 import type { Binding } from "./binding.ts";
+import { type KeptReading, keptReadingOf, restoreReading } from "./kept_readings.ts";
 import { encodeProperty } from "./sink.ts";
 import { decode, feed } from "./source.ts";
 
@@ -30,19 +31,6 @@ export interface StateReader {
   show?(readings: ReadonlyMap<string, unknown>): unknown;
   /** When the content is to be published at start-up, as a registered property's is. */
   readonly writes?: "always" | "if-absent";
-}
-
-/** What is kept of a topic. One with no content says that the broker had nothing there. */
-interface KeptReading {
-  readonly content?: unknown;
-  /**
-   * In Base64, and in place of the content if a codec or schema of the user's made that. Two of those
-   * can look alike and differ, so each must read the payload for itself.
-   */
-  readonly payload?: string;
-  readonly retained?: true;
-  /** In Base64, a retained payload that is older than the content. */
-  readonly leftover?: string;
 }
 
 /** Makes the Value of a binding that reads a state. */
@@ -120,7 +108,7 @@ export function followTopics(binding: Binding, reader: StateReader): Value {
     started(refusal, _, shortfall) {
       const isTruncated = shortfall?.kind === "truncated";
       if (refusal !== undefined || isPartial || (isTruncated && readings.size === 0)) withdraw();
-      else if (!shortfall) { for (const gone of awaited ?? []) receive(NoValue, gone, true); }
+      else if (!shortfall) awaited?.forEach((gone) => receive(NoValue, gone, true));
       if (placeholder.verdict === "open") placeholder.verdict = "confirmed";
       hasStarted = refusal === undefined && !isTruncated;
       keptReadings.onChange?.(filter);
@@ -142,36 +130,26 @@ export function followTopics(binding: Binding, reader: StateReader): Value {
   core.onClose.add(giveUp);
   cohort.waiting!.add(() => core.onClose.delete(giveUp));
 
-  /** Takes a reading from a kept payload, unless this binding does not accept it. */
-  function readAgain(topic: string, payload: Uint8Array): void {
+  function readAgain(topic: string, payload: Uint8Array): { reading: unknown } | undefined {
     const message = orElse(() => decode(binding, topic, payload), () => UNMENTIONED);
-    if (message === UNMENTIONED || message instanceof Promise) return;
+    if (message === UNMENTIONED || message instanceof Promise) return undefined;
     const reading = pick(message, topic);
-    if (reading === UNMENTIONED) return;
-    readings.set(topic, reading);
-    payloads.set(topic, payload);
+    return reading === UNMENTIONED ? undefined : { reading };
   }
 
+  const records = { readings, payloads, retained, leftovers: watcher.leftovers! };
   const keptReadings: Readings = {
     details: binding.details,
     get(topic): KeptReading | undefined {
-      if (!readings.has(topic)) return topic === filter && (hasStarted || awaited) ? {} : undefined;
-      const payload = payloads.get(topic)?.toBase64();
-      const reading = payload === undefined ? { content: readings.get(topic) } : { payload };
-      const leftover = watcher.leftovers!.get(topic)?.toBase64();
-      if (leftover) return { ...reading, leftover };
-      return retained.has(topic) ? { ...reading, retained: true } : reading;
+      if (readings.has(topic)) return keptReadingOf(records, topic);
+      return topic === filter && (hasStarted || awaited) ? {} : undefined;
     },
-    restore(kept) {
+    restore(all) {
       if (placeholder.verdict !== "open") return;
       awaited = new Set();
-      for (const [topic, reading] of kept as ReadonlyMap<string, KeptReading>) {
-        if ("content" in reading) readings.set(topic, reading.content);
-        else if (reading.payload) readAgain(topic, Uint8Array.fromBase64(reading.payload));
-        if (reading.leftover) {
-          watcher.leftovers!.set(topic, Uint8Array.fromBase64(reading.leftover));
-        }
-        if (reading.retained) [awaited, retained].forEach((topics) => topics.add(topic));
+      for (const [topic, kept] of all as ReadonlyMap<string, KeptReading>) {
+        restoreReading(records, topic, kept, (payload) => readAgain(topic, payload));
+        if (kept.retained) awaited.add(topic);
       }
       placeholder.verdict = readings.size > 0 ? "refuted" : "confirmed";
       if (readings.size > 0) show(INITIAL);

@@ -1,4 +1,4 @@
-/** The one place where a command listens for the signals that ask it to end. */
+/** The one place where a script or a command listens for the signals that ask it to end. */
 
 /** The exit code that a shell reports for a program that each signal has killed. */
 export const SIGNAL_CODES = { SIGHUP: 129, SIGINT: 130, SIGQUIT: 131, SIGTERM: 143 } as const;
@@ -7,7 +7,7 @@ export type EndSignal = keyof typeof SIGNAL_CODES;
 
 export interface EndSignalOptions {
   /**
-   * Hear only SIGINT and SIGTERM. A command that may run under `nohup` needs this, since a listener
+   * Hear only SIGINT and SIGTERM. A program that may run under `nohup` needs this, since a listener
    * for SIGHUP would undo it.
    */
   readonly ignoreTerminal?: boolean;
