@@ -23,16 +23,18 @@ function claim(port: number): boolean {
   return false;
 }
 
+let tables: string | undefined;
+
 /**
  * Linux is asked, since trying the port can itself take it: a process that another test is just
- * starting holds a copy of every open socket until its exec.
+ * starting holds a copy of every open socket until its exec. Its tables are slow to read, and once is
+ * enough, since the ports that tests take later are claimed.
  */
 function isListenedOn(port: number): boolean {
   if (Deno.build.os === "linux") {
-    const hex = port.toString(16).toUpperCase().padStart(4, "0");
-    const listening = new RegExp(`:${hex} \\S+ 0A `);
-    return ["/proc/net/tcp", "/proc/net/tcp6"]
-      .some((table) => existsSync(table) && listening.test(readFileSync(table, "latin1")));
+    tables ??= ["/proc/net/tcp", "/proc/net/tcp6"].filter((table) => existsSync(table))
+      .map((table) => readFileSync(table, "latin1")).join("");
+    return new RegExp(`:${port.toString(16).toUpperCase().padStart(4, "0")} \\S+ 0A `).test(tables);
   }
   try {
     Deno.listen({ hostname: "127.0.0.1", port }).close();

@@ -4,13 +4,15 @@ export async function until<T>(
   explain: string | (() => string) = () => `${condition}`,
   timeout = 60_000,
 ): Promise<NonNullable<T>> {
-  const deadline = performance.now() + timeout;
+  const start = performance.now();
   for (;;) {
     const result = await condition();
     if (result) return result;
-    if (performance.now() > deadline) {
+    const waited = performance.now() - start;
+    if (waited > timeout) {
       throw new Error(`Gave up waiting: ${typeof explain === "string" ? explain : explain()}`);
     }
-    await new Promise((resolve) => setTimeout(resolve, 10));
+    // Each look costs processor time, which the thing waited for needs more.
+    await new Promise((resolve) => setTimeout(resolve, Math.min(5 + waited / 5, 50)));
   }
 }

@@ -1,12 +1,13 @@
 import * as fc from "fast-check";
 import assert from "node:assert/strict";
+import { openWorkspace } from "../../../cli/check/workspace.ts";
 import { onError } from "../../../mod.ts";
 import { VirtualClock } from "../../../src/testing/virtual_clock.ts";
 import { setClock } from "../../../src/time/clock.ts";
 import { enterWorld } from "../../../src/testing/world.ts";
 import { pathToFileURL } from "node:url";
 import { tempFolder } from "../../support/folder.ts";
-import { Child, ROOT } from "../../support/process.ts";
+import { ROOT } from "../../support/process.ts";
 import { contents, expressions } from "./expressions.ts";
 import { openRepl, parsed } from "./support.ts";
 
@@ -323,7 +324,7 @@ async function saveExamples(folder: Folder) {
   }
 }
 
-// One test, since each run of `deno check` spends seconds on the library itself.
+// One test, since each run of `deno check` takes seconds to start.
 Deno.test("saved scripts publish what the REPL did, and pass deno check", async (t) => {
   using folder = tempFolder({ "lib.ts": "export const twice = (n: number) => n * 2;" });
   Deno.mkdirSync(folder.at("out"));
@@ -334,9 +335,10 @@ Deno.test("saved scripts publish what the REPL did, and pass deno check", async 
     const paths = [...Deno.readDirSync(folder.at("out"))].map(({ name }) =>
       folder.at(`out/${name}`)
     );
-    const check = new Child(Deno.execPath(), ["check", "-q", "-c", `${ROOT}deno.json`, ...paths]);
-    const { code, stderr } = await check.finished();
-    assert.equal(code, 0, stderr);
+    // There the scripts get the library's types, and its own source is not checked again.
+    using workspace = openWorkspace(new AbortController().signal);
+    const { success, stderr } = await workspace.deno("check", ["--quiet", ...paths]);
+    assert.ok(success, stderr);
   });
 });
 
