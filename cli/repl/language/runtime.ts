@@ -35,11 +35,15 @@ export function isValueMethod(name: string): boolean {
   return Object.hasOwn(Value.prototype, name) && name !== "toJSON" && name !== "constructor";
 }
 
-/** Whether `v.name(…)` calls the Value's method, since its content has no such member. */
+/** A relic that wraps text in an HTML tag. Nobody who writes `v.sub(1)` means it. */
+const TEXT_SUB: unknown = Reflect.get(String.prototype, "sub");
+
+/** Whether `v.name(…)` calls the Value's method, since its content has no such method. */
 export function callsValueMethod(value: Value, name: string): boolean {
   const content = value.value;
   const likely = content === NoValue || content == null ? ["", [], 0] : [content];
-  return !likely.some((each) => name in Object(each));
+  return likely.map((each) => (each as Members)[name])
+    .every((member) => typeof member !== "function" || member === TEXT_SUB);
 }
 
 /** One run of a compiled statement. Each method's first argument is the site of its node. */

@@ -149,6 +149,19 @@ Deno.test("five members are the Value's, and the rest are the content's if it ha
   assert.equal(repl.content("snapshot"), 3);
 });
 
+Deno.test("a method of the Value is found whatever the topic holds as the line is entered", async () => {
+  const calls = { add: 9, sub: 5, mul: 14, truediv: 3.5, min: 2, max: 7, lt: false, eq: false };
+  for (const [name, wanted] of Object.entries(calls)) {
+    for (const first of [undefined, null, 1, "unavailable", [], { [name]: 1 }]) {
+      await using repl = await openRepl({ n: first });
+      await repl.attempt(`n = getProperty("n"); setProperty("out", n.${name}(2))`);
+      await repl.set("n", 7);
+      assert.deepEqual([name, first, repl.payloads("out").at(-1)], [name, first, wanted]);
+      assert.doesNotMatch(JSON.stringify(repl.sent), /<sub>/);
+    }
+  }
+});
+
 Deno.test("plain functions receive contents, unless asked otherwise or wrapped in fn", async () => {
   await using repl = await openRepl({ a: 2 });
   await repl.enter(
