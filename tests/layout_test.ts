@@ -69,6 +69,13 @@ Deno.test("no modules import each other in a circle at run time", () => {
   assert.deepEqual(circles, []);
 });
 
+Deno.test("tests get fast-check only with its fixed seed", () => {
+  const direct = readdirSync(`${ROOT}tests`, { recursive: true, encoding: "utf8" })
+    .filter((file) => file.endsWith(".ts") && !file.includes("node_modules"))
+    .filter((file) => /from "fast-check";$/m.test(readFileSync(`${ROOT}tests/${file}`, "utf8")));
+  assert.deepEqual(direct, ["support/fast_check.ts"]);
+});
+
 Deno.test("no two types share a name", () => {
   const declared = [...sources].flatMap(([file, text]) => {
     const found = text.matchAll(/^(?:export )?(?:abstract )?(?:class|interface|type) (\w+)/gm);

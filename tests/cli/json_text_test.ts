@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
-import * as fc from "fast-check";
 import { compactJson, indentJson } from "../../cli/json_text.ts";
+import * as fc from "../support/fast_check.ts";
 
 Deno.test("JSON is compacted and indented as JSON.stringify would, without being rebuilt", () => {
   fc.assert(
@@ -9,7 +9,7 @@ Deno.test("JSON is compacted and indented as JSON.stringify would, without being
       assert.equal(compact, JSON.stringify(content));
       assert.equal(indentJson(compact), JSON.stringify(content, null, 2));
     }),
-    { seed: 1, numRuns: 500 },
+    fc.runs(500),
   );
   assert.equal(compactJson('{"2": 1.0, "1": 1e999}'), '{"2":1.0,"1":1e999}');
 });

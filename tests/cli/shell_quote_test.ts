@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
-import * as fc from "fast-check";
 import { shellQuote } from "../../cli/shell_quote.ts";
+import * as fc from "../support/fast_check.ts";
 import { tempFolder } from "../support/folder.ts";
 import { Child } from "../support/process.ts";
 

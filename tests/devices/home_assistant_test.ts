@@ -1,5 +1,4 @@
 import assert from "node:assert/strict";
-import * as fc from "fast-check";
 import {
   Empty,
   getProperty,
@@ -15,6 +14,7 @@ import {
   watchEvent,
 } from "../../mod.ts";
 import { idOf } from "../../src/devices/home_assistant_discovery.ts";
+import * as fc from "../support/fast_check.ts";
 import { heard } from "../support/heard.ts";
 
 const TEXT = { codec: "text" } as const;

@@ -1,8 +1,8 @@
 /** A broker that drops packets on a link that stays up. The proxy drops them as Mosquitto would. */
 
 import assert from "node:assert/strict";
-import * as fc from "fast-check";
 import { Intake } from "../../src/mqtt/intake.ts";
+import * as fc from "../support/fast_check.ts";
 import { mosquittoTest, startMosquitto } from "../support/mosquitto.ts";
 import { type Passing, refuseMqtt5, startProxy } from "../support/proxy.ts";
 import { until } from "../support/until.ts";

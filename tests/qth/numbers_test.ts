@@ -1,8 +1,8 @@
 import assert from "node:assert/strict";
-import * as fc from "fast-check";
 import { Client, sendEvent, watchEvent, watchEvents } from "../../mod.ts";
 import { wireFor } from "../../src/qth/codec.ts";
 import { encodeText, parseJson, stringifyJson } from "../../src/qth/payload.ts";
+import * as fc from "../support/fast_check.ts";
 import { mosquittoTest, startMosquitto } from "../support/mosquitto.ts";
 import { rig } from "./rig.ts";
 

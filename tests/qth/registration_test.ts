@@ -1,8 +1,8 @@
 import assert from "node:assert/strict";
-import * as fc from "fast-check";
 import { itemsOf, membersOf } from "../../src/qth/json_members.ts";
 import { decodeText, encodeText } from "../../src/qth/payload.ts";
 import { formatRegistration, parseEntry, parseRegistration } from "../../src/qth/registration.ts";
+import * as fc from "../support/fast_check.ts";
 
 const withAction = (json: string) =>
   encodeText(`{"description": null, "topics": {"t": {"on_unregister" : ${json} ,

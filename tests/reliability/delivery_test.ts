@@ -1,8 +1,8 @@
 import assert from "node:assert/strict";
 import { existsSync } from "node:fs";
 import { dirname, join } from "node:path";
-import * as fc from "fast-check";
 import { counting, probe } from "../mqtt/probe.ts";
+import * as fc from "../support/fast_check.ts";
 import { tempFolder } from "../support/folder.ts";
 import { startMosquitto } from "../support/mosquitto.ts";
 import { refuseMqtt5 } from "../support/proxy.ts";
@@ -31,11 +31,10 @@ guarantee("5,000 events of one loop all arrive, once each and in order", async (
 });
 
 guarantee("10,000 events pass 50 seeded cuts each way, exactly once and in order", async (rig) => {
-  const seed = Number(Deno.env.get("QTH_TEST_SEED") ?? 1);
   // The short gaps put cuts into the reconnection itself.
   const gap = fc.oneof(fc.integer({ min: 1, max: 40 }), fc.integer({ min: 500, max: 1500 }));
   const verdict = fc.constantFrom("cut" as const, "cut halfway" as const);
-  const cuts = await fc.sample(fc.noBias(fc.record({ gap, verdict })), { seed, numRuns: 50 });
+  const cuts = await fc.sample(fc.noBias(fc.record({ gap, verdict })), { numRuns: 50 });
   const witness = await rig.watch("out");
   const script = await rig.run(`${SHOW_EVENTS} sendEvent("out", watchEvent("in"));`);
   const cutAt = new Set<string>();

@@ -1,8 +1,8 @@
 /** What the vocabulary for devices does across a restart with kept state. */
 
 import assert from "node:assert/strict";
-import * as fc from "fast-check";
 import { testHarness } from "../../mod.ts";
+import * as fc from "../support/fast_check.ts";
 import { tempFolder } from "../support/folder.ts";
 
 Deno.test("with kept state it repeats itself after a crash only, and not over a change by hand", async () => {
@@ -192,6 +192,6 @@ Deno.test("a script that is stopped at random holds what one that never stopped 
       }
       assert.deepEqual(await play(true), await play(false));
     }),
-    { numRuns: 8, seed: 14 },
+    fc.runs(8),
   );
 });

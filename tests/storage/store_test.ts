@@ -1,11 +1,11 @@
 import assert from "node:assert/strict";
 import { DatabaseSync } from "node:sqlite";
-import * as fc from "fast-check";
 import { diskFiles } from "../../src/storage/disk.ts";
 import { memoryFiles } from "../../src/storage/files.ts";
 import { memoryStore } from "../../src/storage/memory_store.ts";
 import { openStore } from "../../src/storage/sqlite_store.ts";
 import { checkUpdate, UPDATE_LIMITS } from "../../src/storage/store_check.ts";
+import * as fc from "../support/fast_check.ts";
 import { collectFaults } from "../support/faults.ts";
 import { tempFolder } from "../support/folder.ts";
 import { contentsOf, countTo, memory, saveTo, update } from "./store_support.ts";
@@ -91,7 +91,7 @@ Deno.test("the store on disk holds what the one in memory does, open or closed",
       }
       store.close();
     }),
-    { numRuns: 25 },
+    fc.runs(25),
   );
 });
 
@@ -181,7 +181,7 @@ Deno.test("damage anywhere is harmless, or is refused, or the store is kept asid
       }
       store.close();
     }),
-    { numRuns: 300 },
+    fc.runs(300),
   );
   assert.ok(keptAside > 50);
 });
@@ -297,7 +297,7 @@ Deno.test("whatever the checker lets through can be saved and loaded", () => {
       store.save(checked);
       assert.ok(contentsOf(path).saved);
     }),
-    { numRuns: 400 },
+    fc.runs(400),
   );
   store.close();
   assert.deepEqual(faults, []);

@@ -1,7 +1,7 @@
 /** Random pipelines of every combinator. All contents and payloads are small whole numbers. */
 
-import * as fc from "fast-check";
 import * as y from "../../mod.ts";
+import * as fc from "./fast_check.ts";
 
 type V = y.Value<number>;
 
@@ -125,12 +125,4 @@ export function build({ op, inputs, n }: Line, { states, events }: Pool): V {
   const value = { ...STATES, ...EVENTS }[op]({ a, b, e, f, n });
   (op in STATES ? states : events).push(value);
   return value;
-}
-
-/** The runs of a property test. QTH_TEST_RUNS and QTH_TEST_SEED ask for a longer or another search. */
-export function search(numRuns: number): { seed: number; numRuns: number } {
-  return {
-    seed: Number(Deno.env.get("QTH_TEST_SEED") ?? 20261221),
-    numRuns: Number(Deno.env.get("QTH_TEST_RUNS") ?? numRuns),
-  };
 }

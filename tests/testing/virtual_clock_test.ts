@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
-import * as fc from "fast-check";
 import { VirtualClock } from "../../src/testing/virtual_clock.ts";
+import * as fc from "../support/fast_check.ts";
 
 Deno.test("timers run at their own times, ties in the order set, and cancelled ones never", () => {
   const timer = fc.record({ delay: fc.nat(30), cancelled: fc.boolean() });

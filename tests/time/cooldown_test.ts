@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
-import * as fc from "fast-check";
 import { cooldown, getProperty, sendEvent, testHarness, Value } from "../../mod.ts";
 import { SECOND, virtualTime } from "./rig.ts";
+import * as fc from "../support/fast_check.ts";
 
 Deno.test("a firing passes exactly when the last that passed is at least the duration ago", () => {
   fc.assert(fc.property(fc.nat(6), fc.array(fc.nat(8)), (span, gaps) => {

@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
-import * as fc from "fast-check";
 import { between, computed, NoValue, schedule, Value } from "../../mod.ts";
+import * as fc from "../support/fast_check.ts";
 import { collectFaults } from "../support/faults.ts";
 import { DAY, HOUR, MINUTE, retain, virtualTime } from "./rig.ts";
 

@@ -1,9 +1,9 @@
 import assert from "node:assert/strict";
 import { computed, scope, type Sun, sun, Value } from "../../mod.ts";
-import * as fc from "fast-check";
 import { getPosition, getTimes } from "suncalc";
 import { daylight } from "../../src/time/daylight.ts";
 import { DAY, HOUR, virtualTime } from "./rig.ts";
+import * as fc from "../support/fast_check.ts";
 
 const EVENTS = ["dawn", "sunrise", "sunset", "dusk"] as const;
 const LONDON = [51.5, -0.1] as const;

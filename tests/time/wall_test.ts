@@ -1,10 +1,10 @@
 /** How the Values that follow the wall clock keep in step with each other. */
 
 import assert from "node:assert/strict";
-import * as fc from "fast-check";
 import { between, computed, cron, merge, now, risingEdge, sample, sun } from "../../mod.ts";
 import { cronPeriod } from "../../src/time/cron.ts";
 import { DAY, HOUR, MINUTE, virtualTime } from "./rig.ts";
+import * as fc from "../support/fast_check.ts";
 
 const tz = "UTC";
 
@@ -56,7 +56,7 @@ Deno.test("after a jump, the last command is the one that a running clock would 
       };
       assert.deepEqual(heard(skip), heard("advance"));
     }),
-    { numRuns: 15 },
+    fc.runs(15),
   );
 });
 

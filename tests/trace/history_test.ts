@@ -1,8 +1,8 @@
 import assert from "node:assert/strict";
-import * as fc from "fast-check";
 import { preview } from "../../src/trace/preview.ts";
 import { extend, newSparkline } from "../../src/trace/sparkline.ts";
 import { MAX_SPANS } from "../../src/trace/update.ts";
+import * as fc from "../support/fast_check.ts";
 
 Deno.test("each span of a sparkline has the least and the most that was held in it", () => {
   const gap = fc.oneof(fc.nat(2000), fc.nat(600_000), fc.nat(200_000_000));

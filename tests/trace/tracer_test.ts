@@ -1,5 +1,4 @@
 import assert from "node:assert/strict";
-import * as fc from "fast-check";
 import * as q from "../../mod.ts";
 import { followCauses } from "../../src/trace/causes.ts";
 import { startTracer } from "../../src/trace/mod.ts";
@@ -7,6 +6,7 @@ import { getClock, systemClock } from "../../src/time/clock.ts";
 import { LAZY } from "../../src/value/node.ts";
 import { tracing } from "../../src/value/observer.ts";
 import { nodeOf } from "../../src/value/value.ts";
+import * as fc from "../support/fast_check.ts";
 import { until } from "../support/until.ts";
 import { tracedHouse } from "./support.ts";
 
@@ -87,7 +87,7 @@ Deno.test("whatever passes through a chain of timers is traced to the message th
       assert.ok(causes.length > 0);
       assert.deepEqual(causes, house.published("out"));
     }),
-    { numRuns: 60 },
+    fc.runs(60),
   );
 });
 

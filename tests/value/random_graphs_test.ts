@@ -1,5 +1,4 @@
 import assert from "node:assert/strict";
-import * as fc from "fast-check";
 import {
   batch,
   computed,
@@ -12,6 +11,7 @@ import {
   type StatefulNode,
   type Value,
 } from "../../mod.ts";
+import * as fc from "../support/fast_check.ts";
 import { collectFaults } from "../support/faults.ts";
 import {
   changesOf,
@@ -152,7 +152,7 @@ Deno.test("random graphs behave as a model that recomputes everything", () => {
         assert.deepEqual(log, []);
       },
     ),
-    { seed: 20261220, numRuns: 1500 },
+    fc.runs(1500),
   );
   assert.deepEqual([...faults], []);
   assert(notifications > 50_000, `only ${notifications} notifications were compared`);

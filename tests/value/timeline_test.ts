@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
-import * as fc from "fast-check";
 import { Timeline } from "../../src/value/timeline.ts";
+import * as fc from "../support/fast_check.ts";
 
 Deno.test("a timeline and all its snapshots agree with a plain array, across chunks", () => {
   const count = fc.oneof(fc.nat(3), fc.constantFrom(255, 256, 257, 512));

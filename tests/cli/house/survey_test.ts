@@ -1,8 +1,8 @@
 import assert from "node:assert/strict";
-import * as fc from "fast-check";
 import { didYouMean, fieldsOf } from "../../../cli/house/lookup.ts";
 import { assertProblems } from "../check/support.ts";
 import { bytes, HOUSE, houseOf, type Sample, typesOf } from "./support.ts";
+import * as fc from "../../support/fast_check.ts";
 
 /** The type that samples on one topic are given, on one line. */
 function typeOf(contents: unknown[], retained = true): string {

@@ -1,8 +1,8 @@
 import assert from "node:assert/strict";
 import { Buffer } from "node:buffer";
-import * as fc from "fast-check";
 import { formatEntry, parseEntry } from "../../../cli/recording/entry.ts";
 import { readLog, type ReadLogOptions } from "../../../cli/recording/read_log.ts";
+import * as fc from "../../support/fast_check.ts";
 import { ROOT } from "../../support/process.ts";
 
 const LOG = Deno.readTextFileSync(`${ROOT}tests/fixtures/log_v1.jsonl`);
@@ -56,7 +56,7 @@ Deno.test("any payload comes back byte for byte, from a line that is safe in a t
       assert.deepEqual(parseEntry(line), entry);
       assert.doesNotMatch(line, /[\p{Cc}\u2028\u202e]/u);
     }),
-    { seed: 7, numRuns: 3000 },
+    fc.runs(3000),
   );
 });
 

@@ -1,6 +1,6 @@
 /** Random expressions, and what the REPL's rules say of them, worked out without the REPL. */
 
-import * as fc from "fast-check";
+import * as fc from "../../support/fast_check.ts";
 
 /** What the names hold. A name that is absent is NoValue. */
 export type Contents = Record<string, unknown>;

@@ -1,10 +1,9 @@
-import * as fc from "fast-check";
 import assert from "node:assert/strict";
 import { NoValue, onError, type Value } from "../../../mod.ts";
 import { type Contents, contents, type Expression, expressions, MISSING } from "./expressions.ts";
 import { openRepl } from "./support.ts";
+import * as fc from "../../support/fast_check.ts";
 
-const RUNS = { seed: 20_240_604, numRuns: 400 };
 const FAULT = Symbol("fault");
 
 function expected(expression: Expression, given: Contents): unknown {
@@ -46,7 +45,7 @@ Deno.test("a random expression always holds what JavaScript gives on the content
         if (wanted !== NoValue) compared++;
       }
     }),
-    RUNS,
+    fc.runs(400),
   ).finally(restore);
   assert.ok(compared > 1000, `only ${compared} contents were compared`);
 });
@@ -81,7 +80,7 @@ Deno.test("a random expression over an event fires once per event, and at no oth
         if (wanted !== NoValue) fired++;
       }
     }),
-    RUNS,
+    fc.runs(400),
   ).finally(restore);
   assert.ok(fired > 300, `only ${fired} events were compared`);
 });

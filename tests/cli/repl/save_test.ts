@@ -1,4 +1,3 @@
-import * as fc from "fast-check";
 import assert from "node:assert/strict";
 import { openWorkspace } from "../../../cli/check/workspace.ts";
 import { onError } from "../../../mod.ts";
@@ -6,6 +5,7 @@ import { VirtualClock } from "../../../src/testing/virtual_clock.ts";
 import { setClock } from "../../../src/time/clock.ts";
 import { enterWorld } from "../../../src/testing/world.ts";
 import { pathToFileURL } from "node:url";
+import * as fc from "../../support/fast_check.ts";
 import { tempFolder } from "../../support/folder.ts";
 import { ROOT } from "../../support/process.ts";
 import { contents, expressions } from "./expressions.ts";
@@ -142,6 +142,7 @@ async function savePrograms(folder: Folder) {
     ["b", undefined],
     ["e", { n: 2 }],
     ["b", 1],
+    ["late", 5],
   ];
   const start = ['a = getProperty("a", 0); b = getProperty("b"); e = watchEvent("e")'];
   const programs = [
@@ -259,6 +260,12 @@ async function savePrograms(folder: Folder) {
       'setProperty("later", mapAsync(b, async (x) => await x * 2) + poll(() => Promise.resolve(1), "1h"))',
     ],
     [
+      'late = getProperty("late")',
+      'setProperty("out", a - 1)',
+      ...["+ 1", "- 1", "/ 2", "< 1", "<= 1", "> 1", ">= 1", '=== "on"', '!== "on"']
+        .map((rest, i) => `setProperty("late/${i}", late ${rest})`),
+    ],
+    [
       "function chain(n: number) { let s: Value = a; for (let i = 0; i < n; i++) s = s + i; return s }",
       'setProperty("out", chain(3))',
       "class Half { of(x: number) { return x / 2 } }",
@@ -281,14 +288,12 @@ async function saveRandomExpressions(folder: Folder) {
     { arbitrary: fc.tuple(fc.constantFrom("a", "b", "e", "e2"), contents), weight: 8 },
     fc.tuple(fc.constantFrom("a", "b"), fc.constant(undefined)),
   );
-  const steps = await fc.sample(fc.array(step, { minLength: 40, maxLength: 40 }), {
-    seed: 1,
-    numRuns: 6,
-  });
-  const cases = steps.map(async (steps, seed) => {
-    const names = seed % 2 === 0 ? ["a", "b"] : ["a", "b", "e", "e2"];
-    const lines = (await fc.sample(expressions(names), { seed, numRuns: 60 })).map(({ text }, i) =>
-      `${seed % 2 === 0 ? "setProperty" : "sendEvent"}("out/${i}", ${text})`
+  const steps = await fc.sample(fc.array(step, { minLength: 40, maxLength: 40 }), fc.runs(6));
+  const cases = steps.map(async (steps, n) => {
+    const names = n % 2 === 0 ? ["a", "b"] : ["a", "b", "e", "e2"];
+    const texts = await fc.sample(expressions(names), { seed: fc.SEED + n, numRuns: 60 });
+    const lines = texts.map(({ text }, i) =>
+      `${n % 2 === 0 ? "setProperty" : "sendEvent"}("out/${i}", ${text})`
     );
     const start =
       'a = getProperty("a", 19); b = getProperty("b"); e = watchEvent("e"); e2 = watchEvent("e2")';

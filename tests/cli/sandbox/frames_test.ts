@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
-import * as fc from "fast-check";
 import { encodeFrame, frameReader } from "../../../cli/sandbox/frames.ts";
+import * as fc from "../../support/fast_check.ts";
 
 const field = fc.oneof(
   fc.string({ unit: "binary" }),
@@ -26,7 +26,7 @@ Deno.test("messages arrive as they were sent, however the stream is cut", () => 
       }
       assert.deepEqual(received, messages);
     }),
-    { seed: 1, numRuns: 200 },
+    fc.runs(200),
   );
 });
 

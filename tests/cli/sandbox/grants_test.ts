@@ -1,10 +1,10 @@
 import assert from "node:assert/strict";
-import * as fc from "fast-check";
 import { guard } from "../../../cli/sandbox/guard.ts";
 import { covers, mayPublish } from "../../../cli/sandbox/topic_grants.ts";
 import { encodeJson, encodeText, NO_BYTES } from "../../../src/qth/payload.ts";
 import { matches } from "../../../src/mqtt/topics.ts";
 import { MemoryNetwork } from "../../../src/testing/network.ts";
+import * as fc from "../../support/fast_check.ts";
 import { mosquittoTest } from "../../support/mosquitto.ts";
 import { until } from "../../support/until.ts";
 import { adder, ATTEMPT, IMPORTS, outcomes, startHouse } from "./support.ts";
@@ -25,7 +25,7 @@ Deno.test("a grant covers a filter exactly when it matches every topic that the 
       const expected = topics.every((topic) => !matches(wanted, topic) || matches(granted, topic));
       assert.equal(covers(granted, wanted), expected);
     }),
-    { seed: 1, numRuns: 2000 },
+    fc.runs(2000),
   );
 });
 

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
-import * as fc from "fast-check";
 import { serveUi } from "../../../cli/ui/server.ts";
 import { MAX_NODES, MAX_PUBLISHES } from "../../../src/trace/update.ts";
+import * as fc from "../../support/fast_check.ts";
 
 const node = (id, more = {}) => (
   { id, role: "computes", kind: "add", inputs: [], text: "1", state: "known", ...more }

@@ -1,9 +1,9 @@
 /** Random pipelines, started in random orders, must publish nothing that rests on a placeholder. */
 
 import assert from "node:assert/strict";
-import * as fc from "fast-check";
 import * as y from "../../../mod.ts";
-import { build, type Line, type Pool, scripts, search, STATES } from "../../support/pipelines.ts";
+import * as fc from "../../support/fast_check.ts";
+import { build, type Line, type Pool, scripts, STATES } from "../../support/pipelines.ts";
 import { rig } from "../rig.ts";
 
 const RETAINED = { p0: "25", p1: "30", late: "35", other: "41" };
@@ -90,7 +90,7 @@ Deno.test("what is published does not depend on the placeholder of a retained to
     fc.asyncProperty(scripts(8), acts, async (lines, acts) => {
       assert.deepEqual(await run(lines, acts, () => 3), await run(lines, acts, () => 8));
     }),
-    search(150),
+    fc.runs(150),
   );
 });
 
@@ -112,6 +112,6 @@ Deno.test("events that come before the broker answers end as if it had answered 
         else assert.deepEqual(got[topic], payloads, topic);
       }
     }),
-    search(150),
+    fc.runs(150),
   );
 });

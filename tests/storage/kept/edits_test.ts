@@ -1,9 +1,8 @@
 /** A script is edited between runs, and each memory must follow its own line or none. */
 
 import assert from "node:assert/strict";
-import * as fc from "fast-check";
 import * as y from "../../../mod.ts";
-import { search } from "../../support/pipelines.ts";
+import * as fc from "../../support/fast_check.ts";
 
 /**
  * Lines whose memory is stamped with the line's id. The stamp comes from a closure, which kept state
@@ -91,6 +90,6 @@ Deno.test("after lines are added, removed, moved and retimed, each has its own m
       }
       await allowingReports(home.stop());
     }),
-    search(200),
+    fc.runs(200),
   );
 });

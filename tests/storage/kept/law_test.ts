@@ -1,9 +1,9 @@
 /** The law of kept state: a script that is restarted is like one that only missed the same messages. */
 
 import assert from "node:assert/strict";
-import * as fc from "fast-check";
 import * as y from "../../../mod.ts";
-import { build, type Line, type Pool, scripts, search, STATES } from "../../support/pipelines.ts";
+import * as fc from "../../support/fast_check.ts";
+import { build, type Line, type Pool, scripts, STATES } from "../../support/pipelines.ts";
 
 interface Traffic {
   what: "property" | "field" | "noise" | "event" | "otherEvent" | "wait";
@@ -87,6 +87,6 @@ Deno.test("a script restarted anywhere goes on like a twin that never stopped", 
     fc.asyncProperty(lines, spells, async (lines, spells) => {
       assert.deepEqual(await observe(lines, spells, true), await observe(lines, spells, false));
     }),
-    search(150),
+    fc.runs(150),
   );
 });
