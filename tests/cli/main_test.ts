@@ -3,7 +3,7 @@ import { COMMANDS } from "../../cli/commands/all.ts";
 import manifest from "../../deno.json" with { type: "json" };
 import { tempFolder } from "../support/folder.ts";
 import { freePort } from "../support/mosquitto.ts";
-import { Child, CLI, cli, ROOT } from "../support/process.ts";
+import { Child, cli, ROOT, SOURCE_CLI } from "../support/process.ts";
 
 const env = { QTH_HOST: "127.0.0.1", QTH_PORT: `${freePort()}` };
 
@@ -51,7 +51,7 @@ Deno.test("a command loads only the modules it needs", async () => {
       } });`,
   });
   const loadedBy = async (...args: string[]) => {
-    const words = CLI.toSpliced(1, 0, "--preload", folder.at("spy.ts"));
+    const words = SOURCE_CLI.toSpliced(1, 0, "--preload", folder.at("spy.ts"));
     return (await new Child(Deno.execPath(), [...words, ...args], { env }).finished()).stderr;
   };
   const get = await loadedBy("get", "t");

@@ -6,8 +6,19 @@ import { until } from "./until.ts";
 /** The checkout, with a final slash. */
 export const ROOT = fileURLToPath(new URL("../../", import.meta.url));
 
-/** What follows `deno` to start the CLI. */
-export const CLI = ["run", "-A", "--config", `${ROOT}deno.json`, `${ROOT}cli/main.ts`];
+/** Where the CLI is bundled for tests. A bundle finds the package in the folder above its own. */
+export const BUNDLE = `${ROOT}.test-bundle`;
+
+/** What follows `deno` to start the CLI from its source. */
+export const SOURCE_CLI = ["run", "-A", "--config", `${ROOT}deno.json`, `${ROOT}cli/main.ts`];
+
+/**
+ * What follows `deno` to start the CLI. `deno task test` builds the bundle, which starts faster. A
+ * test that is run by hand gets the source, since the bundle may be stale.
+ */
+export const CLI = Deno.env.get("QTH_TEST_BUNDLE")
+  ? ["run", "-A", "--no-config", "--unstable-worker-options", `${BUNDLE}/main.js`]
+  : SOURCE_CLI;
 
 /** The permissions that the manual gives a script under plain `deno run`. */
 export const NARROW = ["--allow-net=localhost,127.0.0.1", "--allow-env=QTH_*", "--ignore-env"];
