@@ -16,6 +16,8 @@ export interface Expression {
 }
 
 export const MISSING = Symbol("missing");
+/** With this among the contents, `??` does not make up for a missing operand. */
+export const NO_DEFAULTS = Symbol("no defaults");
 
 // deno-lint-ignore no-explicit-any
 type Loose = any;
@@ -129,7 +131,7 @@ export function expressions(names: string[]): fc.Arbitrary<Expression> {
             try {
               left = a.evaluate(c);
             } catch (thrown) {
-              if (thrown !== MISSING) throw thrown;
+              if (thrown !== MISSING || NO_DEFAULTS in c) throw thrown;
             }
             return left ?? b.evaluate(c);
           })

@@ -1,6 +1,13 @@
 import assert from "node:assert/strict";
 import { NoValue, onError, type Value } from "../../../mod.ts";
-import { type Contents, contents, type Expression, expressions, MISSING } from "./expressions.ts";
+import {
+  type Contents,
+  contents,
+  type Expression,
+  expressions,
+  MISSING,
+  NO_DEFAULTS,
+} from "./expressions.ts";
 import { openRepl } from "./support.ts";
 import * as fc from "../../support/fast_check.ts";
 
@@ -29,9 +36,9 @@ Deno.test("a random expression always holds what JavaScript gives on the content
   await fc.assert(
     fc.asyncProperty(expressions(names), changes(names), async (expression, steps) => {
       await repl.enter(".stop all", "a = new Value(); b = new Value(); c = new Value()");
+      faults = 0;
       await repl.enter(`result = ${expression.text}`);
       const given: Contents = {};
-      faults = 0;
       for (const [name, content] of steps) {
         if (content === NoValue) delete given[name];
         else given[name] = content;
@@ -40,7 +47,10 @@ Deno.test("a random expression always holds what JavaScript gives on the content
         // What throws is reported and keeps its last content, which the model does not track.
         // Where one operand is missing and another is no number, either may be met first.
         if (wanted === FAULT) return assert.ok(faults > 0 || repl.content("result") === NoValue);
-        if (faults > 0) return assert.ok(wanted === NoValue || expression.text.includes(".join"));
+        if (faults > 0) {
+          const metMissing = expected(expression, { ...given, [NO_DEFAULTS]: true }) === NoValue;
+          return assert.ok(metMissing || expression.text.includes(".join"));
+        }
         assert.deepEqual(repl.content("result"), wanted);
         if (wanted !== NoValue) compared++;
       }
