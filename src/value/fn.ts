@@ -85,10 +85,14 @@ export function operandsOf({ update: own, state }: Node): readonly unknown[] | u
   return own?.kind === update.kind && call.name !== "fn" ? call.args : undefined;
 }
 
-/** Whether the node is a continuous call of `fn` or an operator, one of whose operands is an event. */
+/** Whether the node is a continuous call of `fn` or an operator. */
+export function isContinuousCall(node: Node): boolean {
+  return node.update?.kind === update.kind && !(node.flags & IS_EVENT);
+}
+
+/** Whether the node is a continuous call, one of whose operands is an event. */
 export function isCallOverEvent(node: Node): boolean {
-  return node.update?.kind === update.kind && !(node.flags & IS_EVENT) &&
-    inputsOf(node).some(isEvent);
+  return isContinuousCall(node) && inputsOf(node).some(isEvent);
 }
 
 function lift<Args extends unknown[], R>(

@@ -30,6 +30,8 @@ export interface Memory {
   isPaused?: boolean;
   /** Whether there is anything to keep yet. Default: yes. */
   isWorthKeeping?(): boolean;
+  /** Most nodes like it never have anything to keep, so only a close match gives it a stored memory. */
+  isTentative?: boolean;
   /** Called whenever `data` or the node's content may have changed. */
   onChange?: () => void;
   resume(how: Resumption): void;

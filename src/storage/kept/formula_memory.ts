@@ -1,9 +1,32 @@
 /** What there is to keep of a node that has no memory of its own. */
 
 import { listen } from "../../value/engine.ts";
-import { isCallOverEvent } from "../../value/fn.ts";
+import { isCallOverEvent, isContinuousCall } from "../../value/fn.ts";
 import type { Memory } from "../../value/memory.ts";
-import { DYNAMIC, IS_EVENT, type Node } from "../../value/node.ts";
+import { NoValue } from "../../value/no_value.ts";
+import { DYNAMIC, inputsOf, IS_EVENT, type Node, PASSES_ON, sourcesOf } from "../../value/node.ts";
+
+/** The listeners that only note a change for saving. */
+const ownListeners = new WeakSet<object>();
+
+/** Whether a binding or the script listens to the node, as opposed to kept state alone. */
+export function hasListener(node: Node): boolean {
+  for (let listener = node.listeners; listener; listener = listener.next) {
+    if (!ownListeners.has(listener.callback!)) return true;
+  }
+  return false;
+}
+
+/** Whether an operand may yet become an event, as a `computed` or a blank `new Value()` can. */
+function mayMeetEvent(node: Node): boolean {
+  const operands = new Set(inputsOf(node));
+  for (const each of operands) {
+    const isBlank = !each.update && !each.notes?.reads && each.content === NoValue;
+    if (isBlank || each.flags & DYNAMIC) return true;
+    if (each.flags & PASSES_ON) sourcesOf(each).forEach((source) => operands.add(source));
+  }
+  return false;
+}
 
 /**
  * An operator over an event, and a plain Value with a name, have their content to keep. A `computed`
@@ -16,7 +39,13 @@ export function formulaMemory(node: Node): Memory | undefined {
     const isWorthKeeping = (): boolean => Boolean(node.flags & IS_EVENT);
     return { ...memory, isWorthKeeping, resume: () => void (node.flags |= IS_EVENT) };
   }
-  if (!isCallOverEvent(node) && node.notes?.name === undefined) return undefined;
-  listen(node, () => memory.onChange?.());
+  if (!isCallOverEvent(node) && node.notes?.name === undefined) {
+    if (!isContinuousCall(node) || !mayMeetEvent(node)) return undefined;
+    memory.isTentative = true;
+    memory.isWorthKeeping = () => isCallOverEvent(node);
+  }
+  const noteChange = (): void => memory.onChange?.();
+  ownListeners.add(noteChange);
+  listen(node, noteChange);
   return memory;
 }

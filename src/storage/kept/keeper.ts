@@ -10,7 +10,7 @@ import { messageOf } from "../../value/printable.ts";
 import type { Store } from "../store.ts";
 import { catchUp } from "./catch_up.ts";
 import { type ContinuedClock, continuedClock, TOLERANCE } from "./continued_clock.ts";
-import { formulaMemory } from "./formula_memory.ts";
+import { formulaMemory, hasListener } from "./formula_memory.ts";
 import { identityOf } from "./identity.ts";
 import { KeptMemory } from "./kept_memory.ts";
 import { KeptReadings, type SharedReadings } from "./kept_readings.ts";
@@ -32,7 +32,7 @@ type Kept = KeptMemory | KeptReadings;
 
 /** Whether a listener or a binding would hear of a change of the node. */
 function isObserved(node: Node): boolean {
-  return walk(node, "dependents").some(({ listeners }) => listeners !== undefined);
+  return walk(node, "dependents").some(hasListener);
 }
 
 /** The keeper of one store. */

@@ -48,13 +48,22 @@ export class Unclaimed {
   /** Puts a stored memory back into each node that can be sure of one, in the order given. */
   claimMemories(memories: readonly KeptMemory[]): Revival[] {
     if (memories.length === 0) return [];
+    const rows = [...this.#rows].filter(({ identity }) =>
+      bindingOf(identity) === undefined && (!this.#isClosed || identity.name !== undefined)
+    );
+    const { tentative = [], firm = [] } = Object.groupBy(
+      memories,
+      ({ memory }) => memory.isTentative ? "tentative" : "firm",
+    );
+    // Tentative ones get the test of dormant memories, and must not leave the others in doubt.
+    const closePairs = match(tentative, [], rows).pairs;
+    const taken = new Set(closePairs.values());
     const { inUse = [], dormant = [] } = Object.groupBy(
-      this.#rows.values().filter(({ identity }) =>
-        bindingOf(identity) === undefined && (!this.#isClosed || identity.name !== undefined)
-      ),
+      rows.filter((row) => !taken.has(row)),
       ({ unclaimedSince }) => unclaimedSince === undefined ? "inUse" : "dormant",
     );
-    const { pairs, alike } = match(memories, inUse, dormant);
+    const { pairs, alike } = match(firm, inUse, dormant);
+    for (const [kept, row] of closePairs) pairs.set(kept, row);
     for (const group of alike.filter(([{ identity }]) => !isFormula(identity))) {
       const names = listed(group.map(({ identity }) => describeIdentity(identity)));
       const text = `Kept state cannot tell these apart, so they start afresh: ${names}. ` +

@@ -174,6 +174,71 @@ Deno.test("a memory that starts empty is kept, and a key that was deleted stays 
   assert.deepEqual(home.published("news"), ["a", "first"]);
 });
 
+/** Operands that show themselves to be events only as the script runs. Each passes on "e". */
+const LATE_EVENTS = {
+  computed() {
+    const [armed, e] = [y.getProperty("armed", false), y.watchEvent<number>("e")];
+    return y.computed((get) => get(armed) ? get(e) : y.NoValue);
+  },
+  "computed with a content"() {
+    const [armed, e] = [y.getProperty("armed", false), y.watchEvent<number>("e")];
+    return y.computed((get) => get(armed) ? get(e) : 0);
+  },
+  "new Value()"() {
+    const fired = new y.Value<number>();
+    y.watchEvent<number>("e").onValueChanged((n) => fired.setInstantaneousValue(n));
+    return fired;
+  },
+};
+
+for (const [name, make] of Object.entries(LATE_EVENTS)) {
+  Deno.test(`an operator keeps the last payload of a ${name}, once that is an event`, async () => {
+    const pass = (v: y.Value<number>) => v;
+    for (const through of [pass, (v: y.Value<number>) => v.map(Number).map(Math.abs)]) {
+      await using home = editable();
+      const script = () => through(make()).add(1);
+      await home.start(script);
+      await home.setProperty("armed", true);
+      await home.sendEvent("e", 4);
+      assert.equal((await home.start(script)).value, 5);
+      assert.equal((await home.start(script)).value, 5);
+      await home.sendEvent("e", 6);
+      assert.equal((await home.start(script)).value, 7);
+    }
+  });
+}
+
+Deno.test("an operator over a formula of states claims no memory, and may have a twin", async () => {
+  await using home = editable();
+  await home.setProperty("t", 1);
+  await home.start(() => y.setProperty("out", y.watchEvent<number>("t").add(1)));
+  await home.sendEvent("t", 40);
+  const script = () => {
+    const t = y.getProperty("t", 0);
+    const doubled = y.computed((get) => get(t) * 2);
+    y.setProperty("out", doubled.add(1));
+    return [doubled.gt(1), doubled.gt(1)];
+  };
+  for (let starts = 0; starts < 2; starts++) {
+    await home.start(script);
+    assert.equal(home.getProperty("out"), 3);
+  }
+});
+
+Deno.test("a kept timer waits for a late binding, also beside an operator that is kept", async () => {
+  await using home = editable();
+  const script = async () => {
+    const later = y.delay(y.watchEvent<number>("e"), "1m");
+    y.computed((get) => get(later)).add(1);
+    await anAwait();
+    y.sendEvent("out", later);
+  };
+  await home.start(script);
+  await home.sendEvent("e", 1);
+  await home.start(script, "5m");
+  assert.deepEqual(home.published("out"), [1]);
+});
+
 Deno.test("a formula that had read an event is still one after a restart", async () => {
   await using home = editable();
   const script = () => {
