@@ -101,6 +101,7 @@ export function replayHeld(): void {
 
 /** Makes one pass over what can be replayed, and returns whether there was anything. */
 function replayReady(): boolean {
+  replay.hasGrown = false;
   const ready = [...held].filter(([node]) => !isProvisional(node))
     .flatMap(([node, queue]) => queue.map((change) => ({ node, change })))
     .sort((a, b) => a.change.order - b.change.order || 0);
@@ -115,6 +116,7 @@ function replayReady(): boolean {
     const next = ready[i + 1];
     const joins = next?.change.inputs && next.change.order === change.order;
     if (!joins || replay.changes.has(next.node)) runReplay(change);
+    if (replay.hasGrown && replay.changes.size === 0) break;
   }
   return ready.length > 0;
 }

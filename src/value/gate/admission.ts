@@ -47,14 +47,19 @@ function holdInputs(node: Node): void {
   hold(node, { inputs: new Map(inputs) });
 }
 
-/** A `computed` that has just met the truth may now read events that fired while it did not. */
-function holdMissedEvents(node: Node, inputsBefore: readonly Node[]): void {
+/**
+ * A `computed` that has just met the truth, or a held change, may now read events that fired while
+ * it did not. Those that came after the change numbered `since` are held for it.
+ */
+function holdMissedEvents(node: Node, inputsBefore: readonly Node[], since: number): void {
   const added = inputsOf(node).filter((input) => !inputsBefore.includes(input));
   for (const [order, { time, payloads }] of added.length > 0 ? firings : []) {
-    const isMissed = order > (madeAfter.get(node) ?? Infinity) &&
+    const isMissed = order > since &&
       added.some((input) => payloads.has(input)) &&
       !held.get(node)?.some((change) => change.order === order);
-    if (isMissed) hold(node, { order, time, inputs: new Map() });
+    if (!isMissed) continue;
+    hold(node, { order, time, inputs: new Map() });
+    replay.hasGrown = true;
   }
 }
 
@@ -97,7 +102,8 @@ function runOrHold(node: Node, causes: number): Node | void {
     const inputsBefore = inputsOf(node);
     if (causes === INITIAL && isRefutedSinceMade(node)) node.flags &= ~IS_EVENT;
     const awaited = runInGate(node, causes);
-    if (causes === INITIAL) holdMissedEvents(node, inputsBefore);
+    const since = causes === INITIAL ? madeAfter.get(node) : replay.of?.order;
+    if (since !== undefined) holdMissedEvents(node, inputsBefore, since);
     if (awaited !== undefined || !mustWait(node)) return awaited;
     restoreSnapshot(node, before);
     return holdInputs(node);

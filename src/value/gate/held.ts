@@ -47,6 +47,8 @@ export const replay = {
   changes: new Map<Node, HeldChange>(),
   /** The number of the change that is doing so. Those that it causes have later ones. */
   changeNumber: 0,
+  /** More has been held since the replay's order was worked out, and may belong earlier in it. */
+  hasGrown: false,
 };
 
 /** Who wants to know when something starts to wait at or above their node. */

@@ -94,6 +94,27 @@ Deno.test("a computed hears an event that only the truth makes it read", async (
   assert.deepEqual(qth.sent("siren"), ["1"]);
 });
 
+Deno.test("a computed hears the events that follow a held change which makes it read them", async () => {
+  // Every order of five: "+" arms, "-" disarms, and "t" ticks.
+  for (let code = 0; code < 3 ** 5; code++) {
+    const acts = [...code.toString(3).padStart(5, "0")].map((digit) => "+-t"[Number(digit)]);
+    await using qth = rig({ allowed: "true" });
+    const [wish, tick] = [0, 1].map(() => y.stateful<number>([], () => {}, { event: true }));
+    const allowed = y.getProperty("allowed", true);
+    const armed = y.makePersistent(y.when(wish, allowed), 0);
+    y.sendEvent("out", y.computed((get) => get(armed) ? get(tick) : y.NoValue));
+    const wanted = [];
+    let isArmed = false;
+    for (const [i, act] of acts.entries()) {
+      if (act === "t") tick.setInstantaneousValue(i);
+      else wish.setInstantaneousValue(Number(isArmed = act === "+"));
+      if (act === "t" && isArmed) wanted.push(`${i}`);
+    }
+    await qth.connect();
+    assert.deepEqual([acts.join(""), qth.sent("out")], [acts.join(""), wanted]);
+  }
+});
+
 Deno.test("changes computed from a placeholder are sent in order if it stands, or else reported", async () => {
   await using qth = rig({ wrong: "25", same: '{"x": 19}' });
   const local = new y.Value(0);
