@@ -1,4 +1,9 @@
-/** Random pipelines, started in random orders, must publish nothing that rests on a placeholder. */
+/**
+ * Random pipelines, started in random orders, must publish nothing that rests on a placeholder.
+ *
+ * A long search also meets differences that these laws do not allow for: a held change that meets a
+ * newer state, a property whose latest state is NoValue, and a formula made while an event is held.
+ */
 
 import assert from "node:assert/strict";
 import * as y from "../../../mod.ts";

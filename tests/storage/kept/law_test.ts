@@ -1,4 +1,9 @@
-/** The law of kept state: a script that is restarted is like one that only missed the same messages. */
+/**
+ * The law of kept state: a script that is restarted is like one that only missed the same messages.
+ *
+ * A long search also meets the manual's two exceptions: deadlines that coincide, and a `mapAsync`
+ * whose input changes during the stop.
+ */
 
 import assert from "node:assert/strict";
 import * as y from "../../../mod.ts";
