@@ -4,13 +4,11 @@
  */
 
 import assert from "node:assert/strict";
-import { readdirSync, readFileSync } from "node:fs";
+import { readFileSync } from "node:fs";
 import { ROOT } from "./support/process.ts";
+import { sourceFiles } from "./support/source_files.ts";
 
-const files = readdirSync(`${ROOT}src`, { recursive: true, encoding: "utf8" })
-  .filter((name) => name.endsWith(".ts")).map((name) => `src/${name}`);
-
-for (const file of ["mod.ts", ...files.sort()]) {
+for (const file of ["mod.ts", ...sourceFiles("src")]) {
   const source = readFileSync(ROOT + file, "utf8");
   const blocks = [...source.matchAll(/^ *\* ```(.*)\n([^]*?)^ *\* ```$/gm)];
   // An example that is fenced in some other way must not go unrun.

@@ -1,9 +1,10 @@
 /** The rules of the source's layout: imports run one way, and a name means one thing. */
 
 import assert from "node:assert/strict";
-import { readdirSync, readFileSync } from "node:fs";
+import { readFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { ROOT } from "./support/process.ts";
+import { sourceFiles } from "./support/source_files.ts";
 
 /** The other folders that each may import from. All of cli/ may import from src/ and from cli/ itself. */
 const ALLOWED: Record<string, string[]> = {
@@ -26,11 +27,7 @@ const ALLOWED: Record<string, string[]> = {
 };
 
 const sources = new Map(
-  ["src", "cli"].flatMap((top) =>
-    readdirSync(ROOT + top, { recursive: true, encoding: "utf8" })
-      .filter((file) => file.endsWith(".ts"))
-      .map((file) => `${top}/${file}`)
-  ).map((file) => [file, readFileSync(ROOT + file, "utf8")]),
+  ["src", "cli"].flatMap(sourceFiles).map((file) => [file, readFileSync(ROOT + file, "utf8")]),
 );
 
 function importsOf(file: string, pattern: RegExp): string[] {
@@ -70,10 +67,9 @@ Deno.test("no modules import each other in a circle at run time", () => {
 });
 
 Deno.test("tests get fast-check only with its fixed seed", () => {
-  const direct = readdirSync(`${ROOT}tests`, { recursive: true, encoding: "utf8" })
-    .filter((file) => file.endsWith(".ts") && !file.includes("node_modules"))
-    .filter((file) => /from "fast-check";$/m.test(readFileSync(`${ROOT}tests/${file}`, "utf8")));
-  assert.deepEqual(direct, ["support/fast_check.ts"]);
+  const direct = sourceFiles("tests")
+    .filter((file) => /from "fast-check";$/m.test(readFileSync(ROOT + file, "utf8")));
+  assert.deepEqual(direct, ["tests/support/fast_check.ts"]);
 });
 
 Deno.test("no two types share a name", () => {

@@ -11,16 +11,9 @@ import {
   type Untyped,
 } from "./formula_reader.ts";
 import { NoValue } from "./no_value.ts";
-import { isEvent, notesOf } from "./node.ts";
+import { isBlank, isEvent, notesOf } from "./node.ts";
 import { disposeAll, type Owner, swapOwner } from "./scope.ts";
 import { checkValue, nodeOf, type Value } from "./value.ts";
-
-/** An empty `new Value()` does not know that it is an event until it is first fired. */
-function mayBeEvent(value: Value): boolean {
-  const node = nodeOf(value);
-  const isBlank = !node.update && !node.notes?.reads && node.content === NoValue;
-  return isEvent(node) || isBlank;
-}
 
 /**
  * Like {@linkcode computed}, with rules for unknown readings: `null` and a missing key are not 0,
@@ -51,7 +44,7 @@ export function formula<T>(
 ): Value<T> {
   checkFunction(body, "formula");
   for (const event of events) checkValue(event, "Each event of formula");
-  const triggers = events.filter(mayBeEvent);
+  const triggers = events.filter((event) => isEvent(nodeOf(event)) || isBlank(nodeOf(event)));
   const fired = triggers.length > 0 ? instantaneousFn((_: unknown) => true)(triggers) : undefined;
   const madeByRun: Owner = [];
 

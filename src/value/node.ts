@@ -218,6 +218,11 @@ export function isEvent(node: Node): boolean {
   return true;
 }
 
+/** Whether the node is an empty `new Value()`, which is not known for an event until it first fires. */
+export function isBlank({ update, notes, content }: Node): boolean {
+  return !update && !notes?.reads && content === NoValue;
+}
+
 /** What kind of node it is, as users would say: `hold`, `add`, `map`, or `Value` for a plain one. */
 export function kindOf(node: Node): string {
   const { notes, update, state } = node;

@@ -1,10 +1,10 @@
 import assert from "node:assert/strict";
-import { readdirSync } from "node:fs";
 import { dirname, relative } from "node:path";
 import { fileURLToPath } from "node:url";
 import { tempFolder } from "../support/folder.ts";
 import { mosquittoTest } from "../support/mosquitto.ts";
 import { Child, NARROW, ROOT } from "../support/process.ts";
+import { sourceFiles } from "../support/source_files.ts";
 import { convertsToKelvin, deno, KELVIN_SCRIPT, runsKelvin, starter } from "./product.ts";
 
 mosquittoTest("deno install -g gives a command that runs the Kelvin script", async () => {
@@ -38,7 +38,5 @@ Deno.test("deno publish would publish the library and nothing else", async () =>
   const published = [...report.matchAll(/^ +(file:\S+) \(/gm)]
     .map(([, url]) => relative(ROOT, fileURLToPath(url)))
     .filter((path) => path !== "README.md" && path !== "LICENSE");
-  const sources = readdirSync(`${ROOT}src`, { recursive: true, encoding: "utf8" })
-    .filter((path) => path.endsWith(".ts")).map((path) => `src/${path}`);
-  assert.deepEqual(published.sort(), ["deno.json", "mod.ts", ...sources].sort());
+  assert.deepEqual(published.sort(), ["deno.json", "mod.ts", ...sourceFiles("src")].sort());
 });

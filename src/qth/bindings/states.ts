@@ -10,9 +10,9 @@ import { tracing } from "../../value/observer.ts";
 import { nodeOf, Value } from "../../value/value.ts";
 import { orElse } from "../in_order.ts";
 import type { Binding } from "./binding.ts";
-import { type KeptReading, keptReadingOf, restoreReading } from "./kept_readings.ts";
 import { encodeProperty } from "./sink.ts";
 import { decode, feed } from "./source.ts";
+import { type KeptReading, keptReadingOf, restoreReading } from "./topic_records.ts";
 
 /** What {@linkcode StateReader.pick} gives for a message that says nothing of the state. */
 export const UNMENTIONED: unique symbol = Symbol("UNMENTIONED");

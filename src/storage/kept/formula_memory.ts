@@ -3,8 +3,15 @@
 import { listen } from "../../value/engine.ts";
 import { isCallOverEvent, isContinuousCall } from "../../value/fn.ts";
 import type { Memory } from "../../value/memory.ts";
-import { NoValue } from "../../value/no_value.ts";
-import { DYNAMIC, inputsOf, IS_EVENT, type Node, PASSES_ON, sourcesOf } from "../../value/node.ts";
+import {
+  DYNAMIC,
+  inputsOf,
+  IS_EVENT,
+  isBlank,
+  type Node,
+  PASSES_ON,
+  sourcesOf,
+} from "../../value/node.ts";
 
 /** The listeners that only note a change for saving. */
 const ownListeners = new WeakSet<object>();
@@ -21,8 +28,7 @@ export function hasListener(node: Node): boolean {
 function mayMeetEvent(node: Node): boolean {
   const operands = new Set(inputsOf(node));
   for (const each of operands) {
-    const isBlank = !each.update && !each.notes?.reads && each.content === NoValue;
-    if (isBlank || each.flags & DYNAMIC) return true;
+    if (isBlank(each) || each.flags & DYNAMIC) return true;
     if (each.flags & PASSES_ON) sourcesOf(each).forEach((source) => operands.add(source));
   }
   return false;

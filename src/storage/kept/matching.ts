@@ -73,6 +73,7 @@ export function match<Live extends Identified, Stored extends Identified>(
   dormant: readonly Stored[],
 ): Matches<Live, Stored> {
   const pairs = new Map<Live, Stored>();
+  if (nodes.length === 0) return { pairs, alike: [] };
   const taken = new Set<Stored>();
   const pair = (node: Live, memory: Stored): void =>
     void (pairs.set(node, memory), taken.add(memory));

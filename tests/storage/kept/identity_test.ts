@@ -174,16 +174,15 @@ Deno.test("a memory that starts empty is kept, and a key that was deleted stays 
   assert.deepEqual(home.published("news"), ["a", "first"]);
 });
 
+function whileArmed(otherwise: number | y.NoValue) {
+  const [armed, e] = [y.getProperty("armed", false), y.watchEvent<number>("e")];
+  return y.computed((get) => get(armed) ? get(e) : otherwise);
+}
+
 /** Operands that show themselves to be events only as the script runs. Each passes on "e". */
 const LATE_EVENTS = {
-  computed() {
-    const [armed, e] = [y.getProperty("armed", false), y.watchEvent<number>("e")];
-    return y.computed((get) => get(armed) ? get(e) : y.NoValue);
-  },
-  "computed with a content"() {
-    const [armed, e] = [y.getProperty("armed", false), y.watchEvent<number>("e")];
-    return y.computed((get) => get(armed) ? get(e) : 0);
-  },
+  computed: () => whileArmed(y.NoValue),
+  "computed with a content": () => whileArmed(0),
   "new Value()"() {
     const fired = new y.Value<number>();
     y.watchEvent<number>("e").onValueChanged((n) => fired.setInstantaneousValue(n));
