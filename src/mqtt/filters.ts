@@ -72,6 +72,12 @@ export class Filters {
     return this.#byIdentifier.size;
   }
 
+  /** Whether the broker has been asked for a filter that is in use and is none of these. */
+  hasSentBeside(these: readonly Filter[]): boolean {
+    const known = new Set(these);
+    return this.byName.values().some((one) => one.sent && one.members.size > 0 && !known.has(one));
+  }
+
   /** The filter that serves a subscription, made if need be. */
   obtain({ filter: pattern, share }: Subscription): Filter {
     const name = share === undefined ? pattern : `$share/${share}/${pattern}`;

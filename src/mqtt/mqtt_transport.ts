@@ -177,7 +177,10 @@ export class MqttTransport implements Transport {
     const allowed = !this.session.silent && !this.#closing && this.#syncHangUpsLeft > 0;
     const topic = new SyncTopic(link, { qos: () => this.#qos, publish }, allowed);
     return new RetainedSync(link, topic, this.#syncMemory, {
-      expectGap: (expected) => this.#intake.expectsGap = expected,
+      cutShort: (filters) =>
+        this.#intake.expectGap(
+          this.#subscriber.filters.hasSentBeside(filters) ? "mixed" : "replay",
+        ),
       refetched: (message, filters) => {
         const ids = this.#subscriber.filters.routeAmong(message.topic, filters);
         if (ids.length > 0 && !this.#closing) this.listener.message(message, ids);
@@ -189,9 +192,9 @@ export class MqttTransport implements Transport {
     return new Intake({
       // Under 3.1.1, Mosquitto spends an id on each copy that overlapping filters would have had.
       harmlessGap: () => this.#live!.link.version === 4 ? this.#subscriber.filters.wildcards : 0,
+      gapShown: () => this.#live!.sync.interrupted(),
       resume: () => {
         if (!this.#dialer.canResume) return false;
-        this.#live!.sync.interrupted();
         this.#dialer.resume();
         return true;
       },

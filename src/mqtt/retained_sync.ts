@@ -26,8 +26,8 @@ export interface SyncMemory {
 export interface SyncListener {
   /** A retained message that was read over another connection, for these filters. */
   refetched(message: Incoming, filters: ReadonlySet<Filter>): void;
-  /** The end of a replay was dropped, and until further notice a gap in the ids is just that. */
-  expectGap(expected: boolean): void;
+  /** The broker has dropped part of the replay of these filters. */
+  cutShort(filters: readonly Filter[]): void;
 }
 
 function truncated({ pattern }: Filter): Shortfall {
@@ -103,7 +103,7 @@ export class RetainedSync {
     });
   }
 
-  /** The link is about to be given up because the broker is dropping packets. */
+  /** The broker is dropping packets, so a replay may lack some even if its marker comes. */
   interrupted(): void {
     for (const [replay, filters] of this.#inProgress) if (replay.isHeavy) this.#overflowed(filters);
   }
@@ -122,13 +122,12 @@ export class RetainedSync {
 
   #overflowed(filters: Filter[]): void {
     for (const filter of filters) filter.overflows = true;
-    this.listener.expectGap(true);
+    this.listener.cutShort(filters);
   }
 
   /** Resolves to the filters that could not be read whole. */
   async #refetch(filters: Filter[]): Promise<Filter[]> {
     const { link, topic, memory } = this;
-    this.listener.expectGap(false);
     // A broker that names clients by their login throws this link off when another is made.
     if (memory.brokenReads++ >= MAX_BROKEN_READS) return this.#giveUp(filters, filters);
     const markers = [(await topic.hold())?.name, memory.retainedTopic];

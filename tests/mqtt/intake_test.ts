@@ -15,6 +15,7 @@ function intake(canResume = true) {
   const asked: string[] = [];
   const subject = new Intake({
     harmlessGap: () => 0,
+    gapShown: () => {},
     resume: () => canResume && asked.push("resume") > 0,
     dropped: (text, lost) => asked.push(`${lost ? "lost" : "late"} ${text.match(/\d+/)}`),
   });
@@ -24,7 +25,7 @@ function intake(canResume = true) {
     if (accepted) subject.receipts.release(messageId);
     return accepted;
   };
-  return { asked, offer };
+  return { subject, asked, offer };
 }
 
 Deno.test("whatever is dropped, and dropped again on resuming, all arrives once and in order", async () => {
@@ -59,6 +60,21 @@ Deno.test("what a resumed session does not bring is counted as lost, and never f
     true,
   ]);
   assert.deepEqual(asked, ["resume", "lost 3"]);
+});
+
+Deno.test("a cut replay explains one gap, which may lie beyond what a resumed session brings", () => {
+  const { subject, asked, offer } = intake();
+  offer(1);
+  subject.expectGap("replay");
+  assert.deepEqual([offer(2, true), offer(9), offer(9, true), offer(10)], [
+    true,
+    false,
+    true,
+    true,
+  ]);
+  assert.deepEqual(asked, ["resume"]);
+  assert.deepEqual([offer(13), offer(13, true)], [false, true]);
+  assert.deepEqual(asked, ["resume", "resume", "lost 2"]);
 });
 
 Deno.test("ids that come round, start anywhere or go back show no gap", () => {
