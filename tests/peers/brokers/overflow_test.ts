@@ -13,20 +13,26 @@ import { slowLink } from "./servers.ts";
 
 const test = testWith("mosquitto", "python3");
 
-/** Mosquitto with `count` retained topics of 700 bytes under `many/`, behind the slow link. */
-async function crowded(count: number, qosOf: (n: number) => QoS, config = "") {
+/** Mosquitto with `count` retained topics of `size` bytes under `many/`, behind the slow link. */
+async function crowded(count: number, qosOf: (n: number) => QoS, config = "", size = 700) {
   const stack = new AsyncDisposableStack();
   const broker = stack.use(await startMosquitto(`set_tcp_nodelay true\n${config}`));
   const writer = stack.use(probe({ ...broker.options, username: "writer" }));
   await Promise.all(
     counting(count).map((n) =>
-      writer.send(`many/${n}`, n.padEnd(700), { retain: true, qos: qosOf(+n) })
+      writer.send(`many/${n}`, n.padEnd(size), { retain: true, qos: qosOf(+n) })
     ),
   );
   await writer.send("one", "1", { retain: true });
   const port = await slowLink(broker.port, stack);
   return Object.assign(stack, { writer, port, options: { host: "127.0.0.1", port } });
 }
+
+/**
+ * A set of 24 MB at QoS 0, which no replay brings whole. One of 8 MB sometimes does come whole: the
+ * socket's buffer grows to 4 MB, and on a busy machine the link drains it while the broker writes.
+ */
+const overcrowded = (config = "") => crowded(12_000, () => 0, config, 2000);
 
 async function assertWhole(
   options: ConnectionOptions,
@@ -83,7 +89,7 @@ test("a cut loses no event and no change, beside a set that overflows", async ()
 });
 
 test("a set that cannot be had whole is said to be so, and spares the rest", async (t) => {
-  await using network = await crowded(12_000, () => 0);
+  await using network = await overcrowded();
   await using legacy = await startProxy(network, refuseMqtt5);
   for (const [protocol, { options }] of Object.entries({ "5": network, "3.1.1": legacy })) {
     await t.step(`under MQTT ${protocol}`, async () => {
@@ -136,7 +142,7 @@ for (
   const [how, config] of [["refused", ""], ["taken for the first", "use_username_as_clientid true"]]
 ) {
   test(`a set is said to be incomplete if the second connection is ${how}`, async () => {
-    await using network = await crowded(6000, () => 0, config);
+    await using network = await overcrowded(config);
     await using proxy = await startProxy(
       network,
       ({ type, bytes }) => !config && type === "connect" && bytes.includes("-read") && "cut",
