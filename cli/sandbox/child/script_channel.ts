@@ -85,22 +85,38 @@ export function openChannel(): ScriptChannel {
     else if (waiting === 1) queueMicrotask(flush);
   }
 
+  function showAlive([kind]: HostNotice): void {
+    if (kind !== "ping" && now() - aliveAt <= ALIVE_INTERVAL) return;
+    aliveAt = now();
+    send(["alive"]);
+    flush();
+  }
+
   const socket = new Socket({ fd: NOTICES_FD, readable: true, writable: false });
   socket.on("error", () => exit(1)).on("end", () => exit(1)).unref();
   return {
     briefing: awaitAnswer() as Briefing,
     listen(hear) {
-      const hearAll = (notices: unknown): void => {
-        for (const notice of notices as HostNotice[]) {
-          if (notice[0] === "ping" || now() - aliveAt > ALIVE_INTERVAL) {
-            aliveAt = now();
-            send(["alive"]);
-            flush();
+      const frames: HostNotice[][] = [];
+      const hearAll = async (): Promise<void> => {
+        try {
+          for (const notices of frames) {
+            for (const notice of notices) {
+              showAlive(notice);
+              // A client learns by a promise that a write is over. It must know by the time of a
+              // reconnect, or it would count on that write to put a lost property back.
+              if (notice[0] === "connected") await undefined;
+              hear(notice);
+            }
           }
-          hear(notice);
+        } finally {
+          frames.length = 0;
         }
       };
-      socket.on("data", frameReader(hearAll));
+      const take = (notices: unknown): void => {
+        if (frames.push(notices as HostNotice[]) === 1) hearAll();
+      };
+      socket.on("data", frameReader(take));
     },
     send,
     flush,
