@@ -23,6 +23,11 @@ export class LinkedQueue<T> {
     return this.#insert({ item, before: undefined, after: this.#first });
   }
 
+  /** Removes the first item, if there is one. */
+  shift(): void {
+    if (this.#first) this.remove(this.#first);
+  }
+
   remove({ before, after }: QueuePlace<T>): void {
     if (before) before.after = after;
     else this.#first = after;

@@ -8,6 +8,7 @@ import type { Clock } from "../time/clock.ts";
 import { decodeJson, encodeJson, NO_BYTES, sameBytes, stringifyJson } from "./payload.ts";
 import type { Departure } from "./presence.ts";
 import type { TopicEntry } from "./registration.ts";
+import { LinkedQueue } from "../mqtt/linked_queue.ts";
 import type { Incoming, Outgoing, QoS } from "../mqtt/transport.ts";
 
 /** For this long after a reconnect or a departure, an unregister action is taken for a late one. */
@@ -29,8 +30,13 @@ interface OwnedProperty {
   wroteActionAt: number;
   /** When a client that had registered the topic last left. */
   departedAt: number;
-  /** Writes that the broker has not acknowledged. While there are any, what arrives is older. */
+  /** How many writes the broker has not acknowledged. */
   writing: number;
+  /**
+   * Those of them whose echo has not come either. While there are any, what arrives is older. The
+   * acknowledgement alone would not tell, since word of it can come after newer messages.
+   */
+  readonly unechoed: LinkedQueue<Uint8Array>;
   /** Since the reconnect, the broker has not yet shown what it holds. */
   unconfirmed: boolean;
   /** The broker refused to let us watch the topic. */
@@ -100,6 +106,7 @@ export class Ownership {
       wroteActionAt: -Infinity,
       departedAt: -Infinity,
       writing: 0,
+      unechoed: new LinkedQueue(),
       unconfirmed: false,
       unwatchable: false,
       unwatch,
@@ -124,7 +131,10 @@ export class Ownership {
     owned.unconfirmed = false;
     if (sameBytes(payload, owned.action)) owned.wroteActionAt = this.clock.monotonic();
     owned.writing++;
-    return () => owned.writing--;
+    owned.unechoed.push(payload);
+    return () => {
+      if (--owned.writing < owned.unechoed.size) owned.unechoed.shift();
+    };
   }
 
   /** The registrar may be about to act on a departure that is not really ours. */
@@ -156,11 +166,13 @@ export class Ownership {
   intercepts({ topic, payload, retain }: Incoming): boolean {
     const owned = this.#owned.get(topic);
     if (owned === undefined) return false;
-    const { last } = owned;
+    const { last, unechoed } = owned;
+    const isOutdated = unechoed.size > 0;
+    if (sameBytes(payload, unechoed.first)) unechoed.shift();
     const foundOnReturn = retain && owned.unconfirmed;
     if (retain) owned.unconfirmed = false;
     if (sameBytes(payload, last)) return false;
-    if (retain && owned.writing > 0) return true;
+    if (retain && isOutdated) return true;
     const mustUndo = foundOnReturn
       ? this.#overridesOnReturn(owned, payload)
       : this.#isLateAction(owned, payload);
@@ -168,7 +180,7 @@ export class Ownership {
       this.#republish(topic, owned, last);
       return true;
     }
-    if (owned.writing === 0) {
+    if (!isOutdated) {
       owned.beforeLast = last;
       owned.last = payload.length > 0 ? payload : undefined;
     }

@@ -49,6 +49,61 @@ for (const [protocol, rule] of [["5", undefined], ["3.1.1", refuseMqtt5]] as con
   });
 }
 
+/** Stops a process as its write of `topic` goes by, so that the answer has to wait for it. */
+function stopAtWrite({ proxy }: Rig, topic: string, pid: number): void {
+  proxy.rule = (packet) => {
+    if (packet.from !== "client" || packet.topic !== topic) return undefined;
+    proxy.rule = () => undefined;
+    Deno.kill(pid, "SIGSTOP");
+  };
+}
+
+const retainedAgain = ({ broker }: Rig, topic: string) =>
+  until(async () => (await broker.retained(topic))[topic], `${topic} to be put back`);
+
+guarantee("a change that is read along with the answer to our write is put back", async (rig) => {
+  const witness = await rig.watch("home/target");
+  const script = rig.start(
+    `getProperty("home/target", 18, { register: true, description: "Wanted.", qos: 1 })
+       .onValueChanged((n) => console.log("target", n));`,
+  );
+  stopAtWrite(rig, "home/target", script.pid);
+  await witness.sees("home/target", "18");
+  await rig.broker.publish("home/target", "21", { retain: true });
+  await witness.caughtUp();
+  Deno.kill(script.pid, "SIGCONT");
+  await script.printed(/target 21/);
+  await rig.broker.stop();
+  await rig.broker.start();
+  assert.equal(await retainedAgain(rig, "home/target"), "21");
+});
+
+for (const register of [false, true]) {
+  const kind = register ? "a registered" : "an unregistered";
+  guarantee(`${kind} write is put back if its script sleeps through a restart`, async (rig) => {
+    const witness = await rig.watch("home/level");
+    const script = await rig.run(
+      `const level = new Value(1);
+       setProperty("home/level", level, { register: ${register}, description: "Up.", qos: 1 });
+       watchEvent("go").onValueChanged(() => level.value = 2);
+       console.log("pid", Deno.pid);`,
+    );
+    const pid = Number(printed(script, "pid"));
+    await witness.sees("home/level", "1");
+    stopAtWrite(rig, "home/level", pid);
+    await rig.broker.publish("go", "null");
+    await witness.sees("home/level", "2");
+    await witness.caughtUp();
+    await rig.broker.stop();
+    await rig.broker.start();
+    // A sandboxed script has a host, which stays awake and reconnects for it.
+    if (pid !== script.pid) await logged(script, /Connected/, 2);
+    await rig.broker.retained("#");
+    Deno.kill(pid, "SIGCONT");
+    assert.equal(await retainedAgain(rig, "home/level"), "2");
+  });
+}
+
 guarantee("a cut shorter than the will delay triggers no unregister action", async (rig) => {
   await rig.registrar();
   const { witness, script, assertUndisturbed } = await startOwner(rig);
