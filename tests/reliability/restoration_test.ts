@@ -98,7 +98,7 @@ for (const register of [false, true]) {
     await rig.broker.start();
     // A sandboxed script has a host, which stays awake and reconnects for it.
     if (pid !== script.pid) await logged(script, /Connected/, 2);
-    await rig.broker.retained("#");
+    await rig.broker.retained("#"); // A few round trips, in which a host can also sync.
     Deno.kill(pid, "SIGCONT");
     assert.equal(await retainedAgain(rig, "home/level"), "2");
   });
